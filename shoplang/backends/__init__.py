@@ -1,0 +1,1 @@
+"""Back ends. Each sees only Core, and posts its plans and bounds on a board."""

@@ -1,0 +1,1 @@
+"""Core: the small model in whole ticks that back ends see."""

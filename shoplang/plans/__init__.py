@@ -1,0 +1,1 @@
+"""Plans: what `solve` gives, and their files."""
