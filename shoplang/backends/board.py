@@ -51,12 +51,13 @@ class Board(Generic[S]):
         self.listeners: list[Callable[[], None]] = []
         """Called after each improvement, in the thread that made it."""
         self._lock = threading.Lock()
+        self._closed = False
 
     def offer(self, solution: S, source: str) -> bool:
         """Post a solution that keeps every rule. Returns whether it is the new best."""
         value = self.evaluate(solution)
         with self._lock:
-            if self.best is not None and self.best.value <= value:
+            if self._closed or (self.best is not None and self.best.value <= value):
                 return False
             self.best = Best(solution, value, source)
         self._changed()
@@ -65,7 +66,7 @@ class Board(Generic[S]):
     def raise_bound(self, rank: int, bound: int) -> None:
         with self._lock:
             known = self.bounds[rank]
-            if known is not None and known >= bound:
+            if self._closed or (known is not None and known >= bound):
                 return
             self.bounds[rank] = bound
         self._changed()
@@ -73,6 +74,11 @@ class Board(Generic[S]):
     def prove_infeasible(self) -> None:
         self.infeasible = True
         self.finished.set()
+
+    def close(self) -> None:
+        """Take no more posts, so that a back end that is slow to stop cannot change a result being reported."""
+        with self._lock:
+            self._closed = True
 
     def note(self, message: str, hint: str | None = None) -> None:
         """Tell the user something about the search, once."""

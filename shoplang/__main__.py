@@ -1,0 +1,5 @@
+"""`python -m shoplang` is `shop`."""
+
+from shoplang.cli import main
+
+main()

@@ -1,0 +1,88 @@
+"""The public Python API. `docs/python.md` says what is promised."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+from typing import Any
+
+from shoplang import checker, saving, solving
+from shoplang.diagnostics import ShopError
+from shoplang.ir.model import Model
+from shoplang.loading import load_any
+from shoplang.plans import formats
+from shoplang.plans.plan import Plan
+
+__all__ = ["Model", "Result", "ShopError", "load", "load_plan", "solve", "verify"]
+
+PathLike = str | os.PathLike[str]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result(Plan):
+    """A plan, with the model that it is for. Numbers are exact: an `int` or a `Fraction`."""
+
+    model: Model = field(repr=False, compare=False)
+
+    def save(self, path: PathLike) -> None:
+        """Write it in the format that `path` ends in."""
+        saving.save(self.model, self, Path(path))
+
+    def to_json(self) -> dict[str, Any]:
+        """The document that `shop solve --json` prints."""
+        return formats.to_json(self)
+
+
+def load(
+    path: PathLike,
+    *,
+    params: Mapping[str, object] | None = None,
+    tables: Mapping[str, Any] | None = None,
+    data: PathLike | None = None,
+    durations: str | float | None = None,
+    input_format: str | None = None,
+) -> Model:
+    """Compile a model. `tables` gives rows (dicts, or a data frame) in place of a table's file.
+
+    Raises `ShopError` with all the faults found.
+    """
+    folder, planned = None if data is None else os.fspath(data), None if durations is None else str(durations)
+    return load_any(Path(path), input_format, params=params, tables=tables, data=folder, durations=planned)
+
+
+def load_plan(model: Model, path: PathLike) -> Result:
+    """Read a saved or edited plan. It is not checked: `verify` does that."""
+    return _result(model, formats.read_plan(Path(path), model))
+
+
+def solve(
+    model: Model,
+    *,
+    backend: str = "auto",
+    method: str | None = None,
+    time_limit: float | None = None,
+    workers: int | None = None,
+    seed: int = 0,
+    iterations: int | None = None,
+    mip_solver: str = "highs",
+) -> Result:
+    """The best checked plan within `time_limit` seconds (default 30). Look at its `status` first."""
+    options = solving.Options(
+        backend=backend,
+        method=method,
+        time_limit=time_limit,
+        workers=workers,
+        seed=seed,
+        iterations=iterations,
+        mip_solver=mip_solver,
+    )
+    return _result(model, solving.solve(model, options))
+
+
+def verify(model: Model, plan: Plan | PathLike) -> checker.Verdict:
+    """Check a result or a plan's file. The verdict has `ok`, `faults`, `warnings`, `metrics` and `objective`."""
+    return checker.check(model, plan if isinstance(plan, Plan) else load_plan(model, plan))
+
+
+def _result(model: Model, plan: Plan) -> Result:
+    return Result(model=model, **{each.name: getattr(plan, each.name) for each in fields(Plan)})

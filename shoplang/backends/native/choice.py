@@ -1,0 +1,38 @@
+"""Which engines search a model. Each engine says for itself, from Core's structure, whether it can."""
+
+from importlib import import_module
+from typing import NamedTuple
+
+from shoplang.backends.native.engine import Engine, Starter
+from shoplang.core.model import Core
+from shoplang.diagnostics import UnsupportedError
+from shoplang.kernels import Unit, unit_of
+
+ENGINES = ("graph", "listing", "network")
+"""From the most specialised to the one that takes every model."""
+
+_SMALL = 80
+"""Up to this many tasks, the two general engines both run: each reaches plans that the other cannot."""
+
+
+class Chosen(NamedTuple):
+    name: str
+    unit: Unit
+    start: Starter
+
+
+def choose(core: Core, method: str | None) -> list[Chosen]:
+    chosen = []
+    for name in ENGINES:
+        package = f"shoplang.backends.native.{name}"
+        engine: Engine = import_module(package)
+        starter = engine.prepare(core, method)
+        if starter is not None:
+            chosen.append(Chosen(name, unit_of(package), starter))
+            if name != "listing" or method not in (None, "local") or len(core.tasks) > _SMALL:
+                break
+    if not chosen:
+        message = f"the native search cannot take this model{f' with `--method {method}`' if method else ''}"
+        hint = "leave `--method` out, and one that suits is picked" if method else "try `--backend cpsat`"
+        raise UnsupportedError(message, core.span, hint)
+    return chosen

@@ -1,0 +1,68 @@
+"""`shop solve`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from shoplang import cli
+from shoplang.cli import options
+from shoplang.cli.output import print_diagnostics, print_json
+
+_EXIT_CODES = {"optimal": 0, "feasible": 0, "infeasible": 3, "unknown": 4}
+
+Outputs = Annotated[
+    list[Path] | None,
+    typer.Option("--output", "-o", metavar="FILE", help="Save as .json, .csv, .xlsx, .html or .svg. Repeatable."),
+]
+
+
+def command(
+    path: options.ModelPath,
+    sets: options.Sets = None,
+    data: options.Data = None,
+    durations: options.Durations = None,
+    input_format: options.InputFormat = None,
+    backend: options.Backend = "auto",
+    method: options.Method = None,
+    time_limit: options.TimeLimit = None,
+    workers: options.Workers = None,
+    seed: options.Seed = 0,
+    iterations: options.Iterations = None,
+    mip_solver: options.MipSolver = "highs",
+    outputs: Outputs = None,
+    as_json: options.AsJson = False,
+) -> int:
+    """Find a schedule, check it, and show it. Ctrl-C gives the best plan so far."""
+    from shoplang import saving, solving
+    from shoplang.cli.progress import live_progress
+    from shoplang.plans.formats import to_json
+    from shoplang.reports.summary import summary
+
+    chosen = solving.Options(
+        backend=backend,
+        method=method,
+        time_limit=time_limit,
+        workers=workers,
+        seed=seed,
+        iterations=iterations,
+        mip_solver=mip_solver,
+    )
+    for output in outputs or ():
+        saving.require_target(output)
+    model = options.model_from(path, sets, data, durations, input_format)
+    with live_progress() as watch:
+        plan = solving.solve(model, chosen, started=cli.STARTED, watch=watch)
+    if not as_json:
+        print_diagnostics(plan.diagnostics)
+        print(summary(model, plan))
+    for output in outputs or ():
+        # A run that found nothing must not cost the user the plan of an earlier one.
+        if plan.objective is not None or (output.suffix.lower() == ".json" and not output.exists()):
+            saving.save(model, plan, output)
+            typer.echo(f"wrote {output}", err=as_json)
+        else:
+            typer.echo(f"there is no plan, so {output} was not written", err=True)
+    if as_json:
+        print_json(to_json(plan))
+    return _EXIT_CODES[plan.status]
