@@ -164,6 +164,8 @@ def _search(prepared: Prepared[S], backend: str, settings: Settings, started: fl
         ended.wait(2.0)
     if failures:
         raise failures[0]
+    if watch is not None:
+        watch(prepared.progress(started))
 
 
 def _conclude(model: Model, prepared: Prepared[S], backend: str) -> Plan:

@@ -31,6 +31,7 @@ def command(
     iterations: options.Iterations = None,
     mip_solver: options.MipSolver = "highs",
     outputs: Outputs = None,
+    progress: Annotated[bool, typer.Option("--progress", help="Log each improvement to standard error.")] = False,
     as_json: options.AsJson = False,
 ) -> int:
     """Find a schedule, check it, and show it. Ctrl-C gives the best plan so far."""
@@ -51,7 +52,7 @@ def command(
     for output in outputs or ():
         saving.require_target(output)
     model = options.model_from(path, sets, data, durations, input_format)
-    with live_progress() as watch:
+    with live_progress(progress) as watch:
         plan = solving.solve(model, chosen, started=cli.STARTED, watch=watch)
     if not as_json:
         print_diagnostics(plan.diagnostics)
