@@ -56,7 +56,7 @@ def moves_fit_the_transport(schedule: Schedule) -> Iterator[Diagnostic]:
         return
     for move in schedule.moves:
         row, way = move.row, f"from `{move.origin}` to `{move.destination}`"
-        if (row.origin, row.destination) != (move.origin, move.destination):
+        if (row.origin or move.origin, row.destination or move.destination) != (move.origin, move.destination):
             message = f"{move} must go {way}, but the plan has it from `{row.origin}` to `{row.destination}`"
             yield Diagnostic(message, move.span)
         loaded = transport.loaded.get(move.origin, {}).get(move.destination)

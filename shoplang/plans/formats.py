@@ -1,0 +1,31 @@
+"""Plans to and from their files."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from shoplang.files import read_text, write_atomically
+from shoplang.ir.model import Model
+from shoplang.memory import collection_paused
+from shoplang.plans.document import to_json, to_text
+from shoplang.plans.json_reader import parse_json
+from shoplang.plans.plan import Plan
+from shoplang.plans.table import csv_text, to_table
+
+__all__ = ["read_plan", "to_json", "write_csv", "write_json"]
+
+
+def write_json(plan: Plan, path: Path) -> None:
+    write_atomically(path, to_text(plan))
+
+
+def write_csv(plan: Plan, path: Path) -> None:
+    text = csv_text(*to_table(plan))
+    # Without the mark, Excel reads accents in the local code page.
+    write_atomically(path, text.encode("utf-8" if text.isascii() else "utf-8-sig"))
+
+
+@collection_paused()
+def read_plan(path: Path, model: Model | None = None) -> Plan:
+    """The plan in a file."""
+    plan = parse_json(read_text(path), path)
+    return replace(plan, unit=plan.unit or (model.ir.unit if model else "min"))

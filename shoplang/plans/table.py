@@ -1,0 +1,76 @@
+"""A plan as one table that a planner can edit: a row for each operation, setup step, move, hold and skipped job."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+from typing import TypeAlias
+
+from shoplang.exact import Num, plain
+from shoplang.plans.document import place_value
+from shoplang.plans.plan import HoldRow, MoveRow, OperationRow, Plan, SetupRow
+from shoplang.plans.snapping import snap
+
+Cell: TypeAlias = str | int | float | None
+
+COLUMNS = ("kind", "job", "op", "route", "mode", "resources", "start", "end", "machine", "step", "from", "to")
+LINE_COLUMNS = ("station", "block", "op")
+
+_FORMULA = re.compile(r"'*\s*[=+\-@\t\r]")
+
+
+def to_table(plan: Plan) -> tuple[tuple[str, ...], list[list[Cell]]]:
+    """The header and the rows. Text is as it is: whoever writes it must keep it from becoming a formula."""
+    if plan.stations is not None:
+        return LINE_COLUMNS, [
+            [station, block, name]
+            for station, blocks in enumerate(plan.stations, 1)
+            for block, names in enumerate(blocks, 1)
+            for name in names
+        ]
+    return COLUMNS, [[record.get(column) for column in COLUMNS] for record in _records(plan)]
+
+
+def _records(plan: Plan) -> Iterator[dict[str, Cell]]:
+    for run in plan.operations:
+        yield _record("operation", run, run.resources) | {"route": run.route, "mode": run.mode}
+    for step in plan.setups:
+        yield _record("setup", step, step.resources) | {"machine": step.machine, "step": step.step}
+    for move in plan.moves:
+        places = {"from": place_value(move.origin), "to": place_value(move.destination)}
+        yield _record("move", move, {move.vehicle: 1} if move.vehicle else {}) | places
+    for hold in plan.holds:
+        yield _record("hold", hold, hold.resources)
+    for job in plan.skipped:
+        yield {"kind": "skipped", "job": job}
+
+
+def _record(kind: str, row: OperationRow | SetupRow | MoveRow | HoldRow, used: dict[str, Num]) -> dict[str, Cell]:
+    need = " + ".join(name if units == 1 else f"{_number(units)} * {name}" for name, units in used.items())
+    times = {"start": _number(row.start), "end": _number(row.end)}
+    return {"kind": kind, "job": row.job, "op": row.op, "resources": need or None, **times}
+
+
+def _number(value: Num) -> Cell:
+    """A number, or the text of a fraction in the rare case that no float would read back as it."""
+    number = plain(value)
+    return number if snap(number) == value else str(Fraction(value))
+
+
+def csv_text(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> str:
+    """CSV in which a text that a spreadsheet would run as a formula has an apostrophe in front."""
+    stream = io.StringIO()
+    writer = csv.writer(stream, lineterminator="\n")
+    writer.writerow(header)
+    writer.writerows([f"'{cell}" if _is_formula(cell) else cell for cell in row] for row in rows)
+    return stream.getvalue()
+
+
+def _is_formula(cell: Cell) -> bool:
+    return isinstance(cell, str) and _FORMULA.match(cell) is not None
+
+
+def unguarded(text: str) -> str:
+    """A text of `csv_text` as it was."""
+    return text[1:] if text.startswith("'") and _is_formula(text) else text
