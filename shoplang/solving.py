@@ -23,6 +23,7 @@ from shoplang.plans.plan import Plan, Status
 S = TypeVar("S")
 
 DEFAULT_SECONDS = 30.0
+INTERRUPTED = "the search was interrupted"
 METHODS = (
     "edd",
     "fifo",
@@ -158,7 +159,7 @@ def _search(prepared: Prepared[S], backend: str, settings: Settings, started: fl
             if watch is not None and watch(prepared.progress(started)):
                 break
     except KeyboardInterrupt:
-        board.note("the search was interrupted")
+        board.note(INTERRUPTED)
     finally:
         board.finished.set()
         ended.wait(2.0)

@@ -25,12 +25,12 @@ def run(name: str, core: Core, settings: Settings, board: Board[Solution]) -> No
         import_module(f"shoplang.backends.{'lns' if settings.method == 'lns' else name}").solve(core, settings, board)
 
 
-def availability(name: str) -> Availability:
+def availability(name: str, mip_solver: str = "highs") -> Availability:
     found: Availability
     if name in MINIZINC_SOLVERS:
         found = import_module("shoplang.backends.minizinc").availability(name)
     elif name == "mip":
-        found = import_module("shoplang.backends.mip").availability()
+        found = import_module("shoplang.backends.mip").availability(mip_solver)
     elif name == "auto":
         parts = [availability("native"), availability("cpsat")]
         absent = [part for part in parts if part.version is None]

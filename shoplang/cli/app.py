@@ -19,6 +19,8 @@ COMMANDS = {
     "verify": "verify",
     "compile": "compile",
     "import": "importing",
+    "test": "test",
+    "doctor": "doctor",
 }
 """Each subcommand's module. Its function `command` returns the exit code, or `None` for 0."""
 

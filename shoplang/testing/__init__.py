@@ -1,0 +1,1 @@
+"""`shop test`: every model on every back end, with its plans checked, its `expect` met and the answers in agreement."""
