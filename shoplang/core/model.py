@@ -280,6 +280,11 @@ class Core:
     stocks: tuple[Stock, ...] = ()
     caps: tuple[Cap, ...] = ()
 
+    @property
+    def measures(self) -> tuple[Measure, ...]:
+        """Those of the objective and of the caps."""
+        return (*self.objective, *(cap.measure for cap in self.caps))
+
 
 class Solution(NamedTuple):
     """A mode, a start and an end for each task, as plain integers. The times of an absent task mean nothing."""

@@ -66,8 +66,7 @@ def needs_neighbours(core: Core, index: int, visitors: dict[int, dict[int, Visit
     is forbidden or counted, there are no steps, and no visitor has length 0 unless all gaps are the same.
     """
     sequence = core.sequences[index]
-    measures = (*core.objective, *(cap.measure for cap in core.caps))
-    if any(sequence.steps.values()) or any(any(measure.changeovers.get(index, ())) for measure in measures):
+    if any(sequence.steps.values()) or any(any(measure.changeovers.get(index, ())) for measure in core.measures):
         return True
     shortest: dict[Visit, int] = {}
     for task, visits in visitors.items():
