@@ -90,9 +90,11 @@ class Unit:
         import numba
         from numba.extending import register_jitable
 
+        from shoplang.kernels import drafts
+
         while _unregistered:
             callee, inline = _unregistered.pop()
-            register_jitable(forceinline=inline, **_OPTIONS)(callee)
+            register_jitable(pipeline_class=drafts.Inlined if inline else drafts.Called, **_OPTIONS)(callee)
         usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(self.folder)
         try:
             return numba.njit(cache=True, nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
