@@ -9,7 +9,7 @@ from ortools.sat.python import cp_model_helper
 from shoplang.backends.board import Settings
 from shoplang.backends.cpsat.encoding import Encoding
 from shoplang.backends.cpsat.parameters import parameters_for
-from shoplang.backends.cpsat.size import model_size
+from shoplang.backends.cpsat.size import LARGEST_MODEL, model_size
 from shoplang.backends.cpsat.writer import StoppedError
 from shoplang.backends.exact.problem import Monitor, Outcome, Problem
 from shoplang.backends.exact.ranges import require_integers
@@ -17,7 +17,6 @@ from shoplang.diagnostics import InternalError, UnsupportedError
 
 _LARGEST_NUMBER = 2**53
 """CP-SAT counts further, but it reports bounds as floats."""
-_LARGEST_MODEL = 6_000_000
 _POLL_SECONDS = 0.02
 
 Status = cp_model_helper.CpSolverStatus
@@ -26,8 +25,8 @@ Status = cp_model_helper.CpSolverStatus
 def minimize(problem: Problem, settings: Settings, monitor: Monitor) -> Outcome:
     """CP-SAT as an exact solver."""
     core = problem.core
-    if (size := model_size(core)) > _LARGEST_MODEL:
-        message = f"this model needs about {size:,} constraints, and `cpsat` takes {_LARGEST_MODEL:,}"
+    if (size := model_size(core)) > LARGEST_MODEL:
+        message = f"this model needs about {size:,} constraints, and `cpsat` takes {LARGEST_MODEL:,}"
         raise UnsupportedError(message, core.span, "use `--backend auto` or `--method lns`")
     return search(problem, settings, monitor, parameters_for(problem, settings.workers))
 
@@ -65,9 +64,10 @@ class _Run(cp_model_helper.SolutionCallback):
         self._solver.add_best_bound_callback(self._on_bound)
 
     def wait(self) -> cp_model_helper.CpSolverResponse:
-        responses = []
+        responses: list[cp_model_helper.CpSolverResponse] = []
+        solve: Callable[[object], cp_model_helper.CpSolverResponse] = self._solver.solve
         thread = threading.Thread(
-            target=lambda: responses.append(self._solver.solve(self._encoding.proto)), name="cpsat"
+            target=lambda: responses.append(solve(self._encoding.proto)), name="cpsat"
         )
         self._solver.add_solution_callback(self)
         thread.start()
@@ -84,7 +84,8 @@ class _Run(cp_model_helper.SolutionCallback):
         return responses[0]
 
     def OnSolutionCallback(self) -> None:
-        self._report(lambda: self._monitor.found(self._encoding.solution(list(self.Response().solution))))
+        values = list(self.Response().solution)  # type: ignore[no-untyped-call]
+        self._report(lambda: self._monitor.found(self._encoding.solution(values)))
 
     def _on_bound(self, bound: float) -> None:
         if math.isfinite(bound):

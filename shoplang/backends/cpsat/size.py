@@ -4,6 +4,10 @@ from collections import Counter
 
 from shoplang.core.model import Core, Visit
 
+LARGEST_MODEL = 6_000_000
+SMALLEST_TO_GUIDE = 2_000
+"""CP-SAT has its own first plan for a smaller model before the native search has loaded."""
+
 
 def model_size(core: Core) -> int:
     """About the number of its constraints. Sequences and shared orders cost by the pair."""
