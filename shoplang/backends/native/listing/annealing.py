@@ -1,0 +1,202 @@
+"""Simulated annealing over lists, in sweeps.
+
+A cursor runs along the list, and the books are saved there, so a move costs only what lies after it. Most moves cost
+far less. A task's pull is the energy of its ending a tick later, with all that it holds up. From the pulls, the
+first few tasks after a move give a lower bound on its rise (a convex function lies above its tangent), and that is
+held against a threshold drawn beforehand.
+"""
+
+import math
+from typing import NamedTuple
+
+from shoplang.backends.native.listing import bookings, ledger
+from shoplang.backends.native.listing.decoding import decode, finish
+from shoplang.backends.native.listing.moves import Mover, move, off_aim, unit_end
+from shoplang.backends.native.listing.nogoods import count_broken, follow_suit
+from shoplang.backends.native.listing.ordering import copy_draft, sort_by_time
+from shoplang.backends.native.listing.tables import FIRST_RANK, NONE, Books, Draft, Row, Rows, Tables, layout
+from shoplang.core.model import ABSENT
+from shoplang.kernels.arrays import Floats, Ints, copy
+from shoplang.kernels.chance import below, share
+from shoplang.kernels.units import entry, inlined, kernel
+
+STATE = layout("cursor broken found best_by_job order_is picks_modes mends", "temperature allowance blind_share credit")
+"""`broken` counts the kept list's broken nogoods. A move is given up once its bound is `allowance` over the threshold.
+Where the bound can mislead, `blind_share` as much work again goes into moves that are decoded to the end."""
+KEPT, TO_SORT, TO_KEEP = range(3)
+"""`order_is`: whether the draft is the kept list, or a new one that is to be sorted by time or taken as it is."""
+
+_FIRST_STRETCH = 6
+
+
+class Walk(NamedTuple):
+    state: Row
+    mover: Mover
+    kept: Draft
+    best: Draft
+    value: Ints
+    """The objective of `best`, once one is `found`."""
+    saved: Books
+    pulls: Floats
+    keys: Ints
+
+
+@entry
+def anneal(tables: Tables, books: Books, walk: Walk, iterations: int) -> None:
+    """Take up the draft if it is new, and try that many moves."""
+    state, hand, draft, chance = walk.state, walk.mover.hand, walk.mover.draft, walk.mover.chance
+    count = len(draft.order)
+    while iterations or state["order_is"] != KEPT:
+        cursor = state["cursor"]
+        if cursor == count or state["order_is"] != KEPT:
+            _begin_sweep(tables, books, walk)
+            continue
+        iterations -= 1
+        end = move(tables, walk.mover, cursor)
+        if end:
+            threshold = -state["temperature"] * math.log(share(chance))
+            reached = _decode_while_hopeful(tables, books, walk, end, threshold)
+            if reached == count:
+                finish(tables.timelines, books, state["broken"] + hand["more_broken"])
+            if reached == count and ledger.rise(books.measures) <= threshold:
+                state["broken"] += hand["more_broken"]
+                _keep(books, walk, cursor)
+            else:
+                copy_draft(walk.kept, draft, cursor, reached)
+            bookings.mirror(walk.saved, books)
+        if not end or below(chance, 2):
+            state["cursor"] = _next_stop(tables.tasks, walk, cursor)
+            decode(tables, books, draft, cursor, state["cursor"], False)
+            bookings.mirror(books, walk.saved)
+
+
+@inlined
+def _begin_sweep(tables: Tables, books: Books, walk: Walk) -> None:
+    """Set the prices, and decode the list anew in the order of its starts, unless that makes it worse."""
+    state, mover, draft = walk.state, walk.mover, walk.mover.draft
+    count, new = len(draft.order), state["order_is"] != KEPT
+    if new:
+        if state["mends"]:
+            follow_suit(tables, mover.nogoods, draft, mover.chance, 0, count, False)
+        state["broken"] = count_broken(tables.cells, mover.nogoods, draft.places)
+    else:
+        ledger.reprice(books.measures)
+        _loosen_holds(tables.tasks, draft, below(mover.chance, 2) == 0)
+    if state["order_is"] != TO_KEEP and not mover.hand["by_job"]:
+        sort_by_time(tables, draft, walk.keys, mover.spare)
+    for attempt in range(2):
+        bookings.clear(books)
+        decode(tables, books, draft, 0, count, new and state["picks_modes"] == 1)
+        finish(tables.timelines, books, state["broken"])
+        if new or attempt or ledger.rise(books.measures) <= state["temperature"]:
+            break
+        copy_draft(walk.kept, draft, 0, count)
+    _keep(books, walk, 0)
+    bookings.clear(books)
+    bookings.mirror(books, walk.saved)
+    state["cursor"], state["order_is"] = 0, KEPT
+
+
+@inlined
+def _decode_while_hopeful(tables: Tables, books: Books, walk: Walk, end: int, threshold: float) -> int:
+    """Decode a moved list from the cursor. Gives the position reached: the last, unless the move is hopeless."""
+    state, hand, draft = walk.state, walk.mover.hand, walk.mover.draft
+    count, reached, stretch = len(draft.order), state["cursor"], _FIRST_STRETCH
+    blind = hand["reroutes"] or state["credit"] > 0
+    picks = state["picks_modes"] == 1 and below(walk.mover.chance, 8) > 0
+    end = count if blind else _past_neighbours(tables, walk, end)
+    bound, most = 0.0, threshold + state["allowance"]
+    while reached < count and bound <= most:
+        end = end if end + _FIRST_STRETCH < count else count
+        decode(tables, books, draft, reached, end, picks)
+        if end < count:
+            bound += _bound(draft, walk.kept.places, walk.pulls, reached, end, hand["by_job"] == 1)
+        reached, end, stretch = end, end + stretch, stretch + (stretch >> 1)
+    if not hand["reroutes"]:
+        state["credit"] += (reached - state["cursor"]) * (-1.0 if blind else state["blind_share"])
+    return int(reached)
+
+
+@inlined
+def _past_neighbours(tables: Tables, walk: Walk, end: int) -> int:
+    """The position after the next task on each machine that a task has left, or that has changeovers: the pulls
+    know nothing of what those gain."""
+    order, places = walk.mover.draft
+    last = end
+    for moved in (walk.kept.order[walk.state["cursor"]], walk.kept.order[end - 1]):
+        place, old = places[moved], walk.kept.places[moved]
+        if walk.mover.hand["by_job"] or place["mode"] == ABSENT:
+            continue
+        mode = tables.modes[tables.tasks[moved]["modes"] + place["mode"]]
+        if mode["family"] != NONE or mode["machine"] != old["machine"]:
+            for position in range(end, min(end + walk.mover.hand["reach"], len(order))):
+                if places[order[position]]["machine"] == old["machine"]:
+                    last = max(last, position + 1)
+                    break
+    return last
+
+
+@inlined
+def _bound(draft: Draft, kept: Rows, pulls: Floats, first: int, end: int, by_job: bool) -> float:
+    """What some positions add to the bound. Where jobs fill each other's gaps, pulls say nothing."""
+    bound = 0.0
+    for position in range(first, end):
+        task = draft.order[position]
+        new, old = draft.places[task], kept[task]
+        bound += new["spent"] - old["spent"]
+        if not by_job:
+            inherited = draft.places[old["cause"]]["end"] - kept[old["cause"]]["end"]
+            bound += (pulls[task] - old["slope"]) * (new["end"] - old["end"]) - pulls[task] * inherited
+    return bound
+
+
+@inlined
+def _next_stop(tasks: Rows, walk: Walk, cursor: int) -> int:
+    """The next job, or the next task. Tasks that hold nothing up are mostly passed by."""
+    order, by_job = walk.kept.order, walk.mover.hand["by_job"] == 1
+    cursor = unit_end(tasks, order, cursor, by_job)
+    while not by_job and cursor < len(order) and walk.pulls[order[cursor]] == 0:
+        row = tasks[order[cursor]]
+        if share(walk.mover.chance) < (0.7 if row["leads"] and row["options_end"] - row["options"] > 1 else 0.3):
+            break
+        cursor += 1
+    return cursor
+
+
+@kernel
+def _loosen_holds(tasks: Rows, draft: Draft, drops: bool) -> None:
+    """A hold that does not bind is dropped, so that a block moves with its head, or else drawn up to its task."""
+    for position in range(len(draft.order)):
+        row, place = tasks[draft.order[position]], draft.places[draft.order[position]]
+        if row["aim"] != NONE and place["cause"] != NONE:
+            place["hold"] = 0 if drops else place["start"] + min(0, off_aim(row, place))
+
+
+@kernel
+def _keep(books: Books, walk: Walk, first: int) -> None:
+    """Stand on the draft, which differs from the kept list from `first` on."""
+    draft, pulls, measures = walk.mover.draft, walk.pulls, books.measures
+    count = len(draft.order)
+    copy_draft(draft, walk.kept, first, count)
+    ledger.keep_totals(measures)
+    for position in range(first, count):
+        pulls[draft.order[position]] = draft.places[draft.order[position]]["slope"]
+    on_makespan, on_tardiness = ledger.peak_weights(measures)
+    pulls[books.peaks["last_task"]] += on_makespan
+    pulls[books.peaks["latest_task"]] += on_tardiness
+    for position in range(count - 1, first, -1):
+        pulls[draft.places[draft.order[position]]["cause"]] += pulls[draft.order[position]]
+    if _is_best(measures, walk.value, walk.state["found"]) and ledger.within_limits(measures, len(walk.value)):
+        copy(draft.order, walk.best.order)
+        copy(draft.places, walk.best.places)
+        for rank in range(len(walk.value)):
+            walk.value[rank] = measures[FIRST_RANK + rank]["kept"]
+        walk.state["found"], walk.state["best_by_job"] = 1, walk.mover.hand["by_job"]
+
+
+@inlined
+def _is_best(measures: Rows, value: Ints, found: int) -> bool:
+    for rank in range(len(value) if found else 0):
+        if measures[FIRST_RANK + rank]["kept"] != value[rank]:
+            return bool(measures[FIRST_RANK + rank]["kept"] < value[rank])
+    return not found

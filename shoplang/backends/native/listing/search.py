@@ -1,0 +1,222 @@
+"""One worker's search, written as a story: each `yield` gives the iterations just used, and may hand control back.
+
+The local search starts from the best dispatch rule, and then anneals in rounds. Each round is longer than the last,
+so a small model is solved at once, and a round that takes a good part of the run is stretched to its end.
+"""
+
+from collections.abc import Iterator
+from typing import TypeAlias
+
+import numpy as np
+
+from shoplang.backends.native.listing.beam import Beam
+from shoplang.backends.native.listing.bookings import clear
+from shoplang.backends.native.listing.dispatching import dispatch
+from shoplang.backends.native.listing.energy import Grain
+from shoplang.backends.native.listing.lanes import LaneSearch, crews_of
+from shoplang.backends.native.listing.problem import Problem
+from shoplang.backends.native.listing.rules import NEAREST, RULES, desk_for
+from shoplang.backends.native.listing.tables import NONE, Draft
+from shoplang.backends.native.listing.walker import Walker
+from shoplang.core.model import Solution
+from shoplang.core.profile import FOREVER
+from shoplang.kernels.arrays import Ints
+from shoplang.kernels.chance import generator
+
+Story: TypeAlias = Iterator[int]
+
+_FIRST_ROUND, _GROWTH = 4, 3
+"""The first round has this many moves for each pair of tasks, and each later one this many times more."""
+_STRETCH_FROM = 0.25
+_LIST_HEAT, _JOB_HEAT, _LANE_HEAT, _POLISH_HEAT = (0.6, 0.02), (2.0, 0.1), (0.5, 0.01), (0.05, 0.005)
+"""First and last temperatures, in steps of the rank being minimised."""
+_AMPLE = 100
+"""With fewer moves than this for each pair of tasks, a search starts cooler."""
+_MOST_JOB_WORK = 2e6
+"""Whole jobs are moved if the jobs times the tasks are at most this many."""
+_LANE_SPEED, _LANE_REPORTS = 8, 24
+_TOUR_MOVES, _MOST_TOUR_MOVES = 300, 10**7
+
+
+class ListSearch:
+    """For `setups`, the problem has the changeover time as a rank before the model's own."""
+
+    def __init__(self, problem: Problem, method: str | None, seed: int, worker: int) -> None:
+        self.problem, self.method = problem, method
+        self.walker = Walker(problem, generator(seed, worker))
+        self.crews = crews_of(problem)
+        self.done, self.searches = False, method in (None, "local")
+        self.allowed, self.progress = 0, 0.0
+        self.offered: Solution | None = None
+        self.story = self._local() if self.searches else self._baseline()
+
+    def advance(self, iterations: int, progress: float) -> None:
+        self.allowed, self.progress = iterations, progress
+        while self.allowed > 0 and not self.done:
+            self.allowed -= next(self.story)
+
+    def value(self) -> tuple[int, ...] | None:
+        value = self.walker.value() if self.searches or self.done else None
+        return value and value[self.method == "setups" :]
+
+    def best(self) -> Solution:
+        return self.walker.best()
+
+    def adopt(self, solution: Solution) -> None:
+        """It is taken up between two stages, so that workers do not all follow whichever cools first."""
+        if self.searches:
+            self.offered = solution
+
+    def _baseline(self) -> Story:
+        first = self.walker.mended_draft()
+        if self.method == "beam":
+            yield from self._beam(first)
+        else:
+            yield from self._dispatch(first, NEAREST if self.method == "setups" else str(self.method))
+        if self.method == "setups" and self.problem.core.objective[0].changeovers:
+            yield from self._first_rank(min(_TOUR_MOVES * len(first.order), _MOST_TOUR_MOVES), 0.8, 1.0)
+        self.done = True
+        yield 1
+
+    def _beam(self, first: Draft) -> Story:
+        walker = self.walker
+        beam = Beam(self.problem, walker.books, first)
+        while beam.size < len(first.order):
+            if self.progress > 0.6:
+                beam.width = 1
+            beam.step()
+            yield 1
+        for draft in beam.drafts():
+            walker.stand_on(draft, sorts=False)
+
+    def _dispatch(self, first: Draft, rule: str) -> Story:
+        walker, problem = self.walker, self.problem
+        draft = Draft(first.order.copy(), first.places.copy())
+        draft.places["position"] = FOREVER
+        desk = desk_for(problem, rule, draft.places)
+        walker.books.heads["fills"] = problem.heads["must_fill"]
+        clear(walker.books)
+        while left := len(draft.order) - int(desk.clerk["placed"]):
+            count = min(left, self.allowed)
+            dispatch(problem.tables, walker.books, draft, desk, count)
+            if count == left:
+                walker.stand_on(draft, sorts=False)
+            yield count
+
+    def _local(self) -> Story:
+        yield from self._best_rule()
+        ranks, moves = len(self.problem.core.objective), _FIRST_ROUND * len(self.problem.order) ** 2 + 40
+        while True:
+            for number, warmth in enumerate((1.0, 4.0, 1.0)):
+                for rank in range(ranks):
+                    value = self.walker.value()
+                    if rank + 1 < ranks and value is not None and value[rank] == 0:
+                        continue
+                    until = self._share(1.0 if rank + 1 == ranks else 0.7)
+                    if rank == 0:
+                        yield from self._first_rank(moves, until, warmth if number and self.progress < 0.05 else 1.0)
+                    elif value is not None:
+                        yield from self._anneal(rank, False, moves, until, _LIST_HEAT)
+                moves = moves * _GROWTH // 2
+
+    def _best_rule(self) -> Story:
+        walker, problem = self.walker, self.problem
+        firsts = [walker.mended_draft()]
+        if problem.has_aims:
+            firsts.append(self._held_to_aims(firsts[0]))
+        rules = sorted(RULES, key=lambda rule: rule != ("atc" if problem.core.objective[0].jobs else "mwkr"))
+        results = []
+        for first in firsts:
+            for rule in rules + [NEAREST] * bool(problem.core.sequences):
+                yield from self._dispatch(first, rule)
+                results.append((walker.standing(), Draft(walker.draft.order.copy(), walker.draft.places.copy())))
+                results = [min(results, key=lambda result: result[0])]
+        if problem.has_choices:
+            walker.stand_on(results[0][1], sorts=False, picks_modes=True)
+        if not problem.has_choices or results[0][0] < walker.standing():
+            walker.stand_on(results[0][1], sorts=False)
+
+    def _held_to_aims(self, first: Draft) -> Draft:
+        tables, (order, places) = self.problem.tables, first
+        places, aiming = places.copy(), order[tables.tasks["aim"][order] != NONE]
+        for task in aiming[places["mode"][aiming] != NONE].tolist():
+            row = tables.tasks[task]
+            length = tables.modes[row["modes"] + places[task]["mode"]]["length"]
+            places[task]["hold"] = row["aim"] - length * row["aims_end"]
+        return Draft(order, places)
+
+    def _first_rank(self, moves: int, until: float, warmth: float) -> Story:
+        """Coarse moves come first, where the shop's structure has some, and then those of single tasks."""
+        problem, heat = self.problem, (_LIST_HEAT[0] * warmth, _LIST_HEAT[1])
+        if problem.core.shared_orders:
+            yield from self._anneal(0, True, moves, until, _JOB_HEAT)
+            return
+        if self.crews is not None and warmth == 1:
+            yield from self._lanes(self.crews, moves * _LANE_SPEED, self._share(0.7 if len(self.crews) else 0.9, until))
+            heat = _POLISH_HEAT
+        elif self._moves_whole_jobs():
+            yield from self._anneal(0, True, moves // 8 + 8, self._share(0.3, until), _JOB_HEAT)
+        yield from self._anneal(0, False, moves, until, heat)
+
+    def _moves_whole_jobs(self) -> bool:
+        problem, jobs = self.problem, len(self.problem.core.jobs)
+        if problem.jobs_after is None or problem.has_aims or not problem.core.objective[0].jobs:
+            return False
+        return jobs > 1 and 1.5 * jobs <= len(problem.order) <= _MOST_JOB_WORK / jobs
+
+    def _anneal(self, rank: int, by_job: bool, moves: int, until: float, heat: tuple[float, float]) -> Story:
+        walker = self.walker
+        self._resume(rank, by_job)
+        units = len(self.problem.core.jobs if by_job else self.problem.order)
+        for count, cooled, expected in self._cooling(moves, until):
+            walker.anneal(count, _temperature(walker.grains[rank], heat, cooled, expected / units**2))
+            yield count
+
+    def _lanes(self, crews: Ints, moves: int, until: float) -> Story:
+        self._resume(0, False)
+        lanes, reports = LaneSearch(self.walker, crews), 1
+        for count, cooled, expected in self._cooling(moves, until):
+            lanes.anneal(
+                count, _temperature(lanes.grain, _LANE_HEAT, cooled, expected / len(self.problem.order)), cooled
+            )
+            if cooled * _LANE_REPORTS >= reports:
+                reports = int(cooled * _LANE_REPORTS) + 1
+                self.walker.stand_on(lanes.draft)
+            yield count
+        self.walker.stand_on(lanes.draft)
+
+    def _resume(self, rank: int, by_job: bool) -> None:
+        walker = self.walker
+        if self.offered is not None:
+            walker.stand_on(walker.draft_of(self.offered))
+            self.offered = None
+        walker.focus(rank)
+        walker.stand_on_best(by_job)
+
+    def _share(self, share: float, until: float = 1.0) -> float:
+        """The progress at which that share of the run from now to `until` has passed."""
+        return self.progress + share * (until - self.progress)
+
+    def _cooling(self, moves: int, until: float) -> Iterator[tuple[int, float, float]]:
+        """The slices of a stage: their moves, how far the stage has come, and how many moves it is likely to get.
+
+        It ends after `moves` or at the progress `until`; at the latter alone, once that looks to be not far off.
+        """
+        since, done = self.progress, 0
+        while True:
+            by_moves = done / moves
+            by_time = (self.progress - since) / (until - since) if until - since > 1e-3 else 0.0
+            timed = by_time > by_moves * (_STRETCH_FROM if self.searches else 1)
+            cooled = by_time if timed else by_moves
+            if cooled >= 1 and done:
+                return
+            count = min(self.allowed, moves // 32 + 4)
+            yield count, min(cooled, 1.0), done / by_time if timed else moves
+            done += count
+
+
+def _temperature(grain: Grain, heat: tuple[float, float], cooled: float, effort: float) -> float:
+    """`effort` is the number of moves that the stage gets, for the size of its problem."""
+    last = heat[1] * grain.fine
+    first = max(last, heat[0] * grain.coarse * min(1.0, np.sqrt(effort / _AMPLE)))
+    return float(first * (last / first) ** cooled)
