@@ -17,6 +17,8 @@ PACKAGES = (
     "shoplang.backends.native.graph",
     "shoplang.backends.native.listing",
     "shoplang.backends.native.network",
+    "shoplang.backends.native.flow",
+    "shoplang.backends.native.project",
 )
 
 _STALE_SECONDS = 30 * 86400

@@ -8,7 +8,7 @@ from shoplang.core.model import Core
 from shoplang.diagnostics import UnsupportedError
 from shoplang.kernels import Unit, unit_of
 
-ENGINES = ("graph", "listing", "network")
+ENGINES = ("flow", "graph", "project", "listing", "network")
 """From the most specialised to the one that takes every model."""
 
 _SMALL = 80

@@ -1,0 +1,50 @@
+"""The engines for flow shops and projects: their own values against a full evaluation, and against proved optima."""
+
+import pytest
+
+from shoplang.backends.native import flow, project
+from shoplang.checker import check
+from shoplang.core.evaluate import objective_of
+from shoplang.kernels import compiling, unit_of
+from shoplang.lowering import lower
+from tests.support import core_of, model_of, shops, solve_model
+
+
+def assert_reaches_the_optimum(engine, text):
+    compiling.request(unit_of(engine.__name__))
+    model = model_of(text)
+    lowered = lower(model.ir)
+    search = engine.prepare(lowered.core, None)(0, 0)
+    for step in range(20):
+        search.advance(10 + 20 * step, step / 20)
+        claimed, solution = search.value(), search.best()
+        assert objective_of(lowered.core, solution) == claimed or engine is project
+        assert objective_of(lowered.core, solution) <= claimed
+        search.adopt(solution)
+    verdict = check(model, lowered.lift(solution))
+    assert (verdict.faults, verdict.objective) == ((), solve_model(model).objective)
+
+
+@pytest.mark.parametrize("setups", [False, True])
+@pytest.mark.parametrize("objective", ["makespan", "tardiness + 5 * late_jobs", "flow_time + makespan + max_tardiness"])
+@pytest.mark.parametrize("seed", range(2))
+def test_flow_shops(seed, objective, setups):
+    assert_reaches_the_optimum(flow, shops.flow_shop(6, 3, seed, objective, setups))
+
+
+@pytest.mark.parametrize("pools", [2, 9])
+@pytest.mark.parametrize("seed", range(3))
+def test_projects(seed, pools):
+    assert_reaches_the_optimum(project, shops.project(12, pools, seed))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        shops.flow_shop(4, 3, 0).replace("require same_order(m)", ""),
+        shops.flow_shop(4, 3, 0, "earliness"),
+        "shop { horizon: 40 }\n" + shops.flow_shop(4, 3, 0),
+    ],
+)
+def test_the_flow_engine_refuses_what_it_cannot_keep(text):
+    assert flow.prepare(core_of(text), None) is None
