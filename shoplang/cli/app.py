@@ -21,6 +21,7 @@ COMMANDS = {
     "import": "importing",
     "test": "test",
     "doctor": "doctor",
+    "setup": "setup",
 }
 """Each subcommand's module. Its function `command` returns the exit code, or `None` for 0."""
 

@@ -1,0 +1,46 @@
+"""The text of the model, from the templates of those parts that the data has."""
+
+from functools import cache
+from typing import Literal
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from shoplang.backends.minizinc.data import Layout
+from shoplang.backends.minizinc.dzn import Data
+
+Search = Literal["times", "orders", "neighbourhoods"]
+"""Start tasks as early as they can; or settle who goes first where it is hardest; or do that near the best plan."""
+
+_MOST_PAIRS_TO_ORDER = 12_000
+
+
+def search_without_learning(layout: Layout) -> Search:
+    """Branching on orders proves far more than branching on times does, but it needs a variable for each pair."""
+    users = (*layout.machines.values(), *layout.pools.values())
+    return "orders" if sum(len(own) ** 2 // 2 for own in users) <= _MOST_PAIRS_TO_ORDER else "times"
+
+
+def model_text(data: Data, search: Search, **facts: object) -> str:
+    """No text of the user's comes here: names are strings in the data."""
+    return _environment().get_template("model.mzn.j2").render(has=_Parts(data), search=search, **facts)
+
+
+class _Parts:
+    """`has.NAME` in a template: whether the data has that name."""
+
+    def __init__(self, data: Data) -> None:
+        self._data = data
+
+    def __getattr__(self, name: str) -> bool:
+        return name in self._data
+
+
+@cache
+def _environment() -> Environment:
+    return Environment(
+        loader=PackageLoader("shoplang.backends.minizinc"),
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
