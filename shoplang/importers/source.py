@@ -17,6 +17,8 @@ MOST = 1_000_000
 """Of jobs, machines, operations of one job or anything else that a file counts."""
 
 _WORD = re.compile(r"[^\s,;]+")
+_WORD_WITH_COMMAS = re.compile(r"[^\s;]+")
+_SPACED = re.compile(r"[0-9][\s;]+[0-9]")
 _NUMBER = re.compile(r"[0-9]{1,15}(\.[0-9]{1,9})?")
 _REMARK = re.compile(r"[\s,;]*(#|$)|[\s*=+-]*$")
 
@@ -33,6 +35,11 @@ class Imported(NamedTuple):
     tables: dict[str, Table]
 
 
+def _word(text: str) -> re.Pattern[str]:
+    """Commas part numbers only where nothing else does, so that `2,5` among spaces is not misread as two."""
+    return _WORD_WITH_COMMAS if _SPACED.search(text) else _WORD
+
+
 @dataclass(frozen=True, slots=True)
 class Line:
     file: str
@@ -42,7 +49,7 @@ class Line:
 
     def fault(self, message: str, hint: str, position: int = 0) -> ShopError:
         """An error at the word in `position`, or just after the last."""
-        word = next(islice(_WORD.finditer(self.text), position, None), None)
+        word = next(islice(_word(self.text).finditer(self.text), position, None), None)
         column, length = (word.start() + 1, len(word[0])) if word else (len(self.text.rstrip()) + 1, 1)
         return ShopError(message, Span(self.file, self.number, column, length), hint)
 
@@ -72,7 +79,9 @@ class Line:
 def read_lines(path: Path) -> list[Line]:
     """The lines that say something: empty ones, `#` comments and rules such as `*****` are left out."""
     numbered = enumerate(read_text(path).removesuffix("\x1a").split("\n"), 1)
-    lines = [Line(str(path), number, text, _WORD.findall(text)) for number, text in numbered if not _REMARK.match(text)]
+    lines = [
+        Line(str(path), number, text, _word(text).findall(text)) for number, text in numbered if not _REMARK.match(text)
+    ]
     if not lines:
         raise ShopError(f"`{path}` is empty", Span(str(path), 1, 1), "name a benchmark file")
     return lines

@@ -16,7 +16,7 @@ _CANONICAL = re.compile(r"-?[1-9][0-9]{0,14}|0|-?(0|[1-9][0-9]*)\.[0-9]*[1-9]")
 def to_json(plan: Plan) -> dict[str, Any]:
     start = plan.start and plan.start.isoformat(timespec="seconds" if plan.start.second else "minutes")
     recorded = {"durations": plan.durations, "data": plan.data}
-    document = {
+    document: dict[str, Any] = {
         "format": FORMAT,
         "status": plan.status,
         "backend": plan.backend,

@@ -39,12 +39,12 @@ def parse_json(text: str, path: Path) -> Plan:
     except (ValueError, RecursionError):
         message = "the plan has an absurdly long number, or is nested too deeply"
         raise ShopError(message, Span(str(path), 1, 1), _HOW_TO_GET_ONE) from None
-    if not isinstance(document, dict) or not {"operations", "stations"} & document.keys():
-        raise ShopError("this is not a plan: it has no `operations`", Span(str(path), 1, 1), _HOW_TO_GET_ONE)
-    version = document.get("format")
+    version = document.get("format") if isinstance(document, dict) else None
     if isinstance(version, int | float) and version > FORMAT:
         message = f"the plan has format {version}, and this shoplang reads format {FORMAT}"
         raise ShopError(message, Span(str(path), 1, 1), "upgrade shoplang, or solve the model again")
+    if not isinstance(document, dict) or not {"operations", "stations"} & document.keys():
+        raise ShopError("this is not a plan: it has no `operations`", Span(str(path), 1, 1), _HOW_TO_GET_ONE)
     try:
         return _plan(document)
     except _FieldError as error:

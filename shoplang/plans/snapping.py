@@ -16,7 +16,7 @@ def snap(written: Num | float, tick: Num | None = None) -> Num:
     value = simplest(Fraction(repr(written))) if isinstance(written, float) else written
     if isinstance(value, int):
         return value
-    noise = max(abs(value), 1) * _NOISE
+    noise = max(abs(value) * _NOISE, _NOISE)
     if tick is not None and abs((multiple := round(value / tick) * tick) - value) <= noise:
         return simplest(multiple)
     if 10**7 % value.denominator == 0:
