@@ -29,7 +29,7 @@ def export(core: Core, folder: Path) -> None:
     data = {"title": core.title, **data, **_names(layout)}
     model = model_text(
         data,
-        search_without_learning(layout),
+        search_without_learning(layout, data),
         cut_at=None if safe else problem.core.horizon,
         needs_64_bits=largest > largest_number("gecode"),
         ranks_weighed=sum(map(bool, weights)),

@@ -18,11 +18,13 @@ from shoplang.core.bounds import Bounds
 from shoplang.core.evaluate import value_of
 from shoplang.core.model import Solution
 
-_FIRST_PROOF_SHARE = 0.2
-_NEIGHBOURHOOD_SHARE = 0.5
-"""Of the time left at its start. Gecode tries for a proof, improves its plan, and tries again with all the rest."""
+_FIRST_PROOF_SHARE = 0.15
+_NEIGHBOURHOOD_SHARE = 0.2
+"""Of the time left at a turn's start. Gecode tries for a proof, improves its plan while it can, and tries again."""
 _SHORTEST_TURN = 2.0
 """Seconds. Each turn flattens the model again."""
+_FEWEST_TASKS_TO_DISPATCH = 30
+"""Branching on orders starts from a poor plan. From this size on, it pays to get one by starting tasks early."""
 
 
 def minimise(runtime: Runtime, problem: Problem, settings: Settings, monitor: Monitor) -> Outcome:
@@ -30,12 +32,18 @@ def minimise(runtime: Runtime, problem: Problem, settings: Settings, monitor: Mo
     turns = _Turns(runtime, Layout(replace(problem, lower=lower)), settings, monitor)
     if runtime.solver == "chuffed":
         return turns.take("times")
-    search = search_without_learning(turns.layout)
+    search = search_without_learning(turns.layout, turns.data)
     if search == "times":
         return turns.take(search)
-    outcome = turns.take(search, _FIRST_PROOF_SHARE)
-    if outcome is Outcome.STOPPED:
-        outcome = turns.take("neighbourhoods", _NEIGHBOURHOOD_SHARE)
+    outcome = Outcome.STOPPED
+    if turns.best is None and len(problem.core.tasks) >= _FEWEST_TASKS_TO_DISPATCH:
+        outcome = turns.take("times", 0.0)
+    if outcome is Outcome.STOPPED and turns.layout.machines:
+        outcome = turns.take(search, _FIRST_PROOF_SHARE)
+        before = None
+        while outcome is Outcome.STOPPED and turns.best is not None and turns.value != before:
+            before = turns.value
+            outcome = turns.take("neighbourhoods", _NEIGHBOURHOOD_SHARE)
     return turns.take(search) if outcome is Outcome.STOPPED else outcome
 
 
@@ -51,14 +59,14 @@ class _Turns:
         self.met_bound = False
 
     def take(self, search: Search, share: float = 1.0) -> Outcome:
-        """A turn ends after its share of the time left, though not before there is a plan."""
+        """A turn ends after its share of the time left."""
         settings, monitor = self.settings, self.monitor
         if monitor.must_stop():
             return Outcome.STOPPED
         until = time.monotonic() + max(_SHORTEST_TURN, share * settings.seconds_left)
 
         def must_stop() -> bool:
-            return self.met_bound or monitor.must_stop() or (self.best is not None and time.monotonic() > until)
+            return self.met_bound or monitor.must_stop() or time.monotonic() > until
 
         data = self.data | {"upper_bound": self.value} | (self._guide(self.best) if self.best else {})
         options = {"-r": settings.seed % 2**31 + 1, "-p": settings.workers}

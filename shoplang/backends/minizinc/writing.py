@@ -14,15 +14,17 @@ Search = Literal["times", "orders", "neighbourhoods"]
 _MOST_PAIRS_TO_ORDER = 12_000
 
 
-def search_without_learning(layout: Layout) -> Search:
+def search_without_learning(layout: Layout, data: Data) -> Search:
     """Branching on orders proves far more than branching on times does, but it needs a variable for each pair."""
     users = (*layout.machines.values(), *layout.pools.values())
-    return "orders" if sum(len(own) ** 2 // 2 for own in users) <= _MOST_PAIRS_TO_ORDER else "times"
+    few = sum(len(own) ** 2 // 2 for own in users) <= _MOST_PAIRS_TO_ORDER
+    return "orders" if few and data.keys() & {"MODE", "MACHINE", "POOL"} else "times"
 
 
 def model_text(data: Data, search: Search, **facts: object) -> str:
     """No text of the user's comes here: names are strings in the data."""
-    return _environment().get_template("model.mzn.j2").render(has=_Parts(data), search=search, **facts)
+    text = _environment().get_template("model.mzn.j2").render(has=_Parts(data), search=search, **facts)
+    return text.replace("\n;", ";")
 
 
 class _Parts:

@@ -6,9 +6,12 @@
 const fs = require("node:fs");
 const path = require("node:path");
 const readline = require("node:readline");
+const v8 = require("node:v8");
 const { Worker, isMainThread, parentPort, workerData } = require("node:worker_threads");
 
 function watch() {
+  // Left to itself, V8 spends seconds on optimising MiniZinc's compiler, which a small model is done with sooner.
+  v8.setFlagsFromString("--wasm-tiering-budget=1000000000");
   const [folder, solver] = process.argv.slice(2);
   const say = (message) => process.stdout.write(JSON.stringify(message) + "\n");
   const end = () => process.kill(process.pid, "SIGKILL");
