@@ -2,11 +2,9 @@
 
 from shoplang.backends.exact.problem import Problem
 
-_BASE = "use_dynamic_precedence_in_disjunctive:true"
-
 
 def parameters_for(problem: Problem, workers: int) -> str:
-    return f"num_workers:{workers} {_BASE} linearization_level:0"
+    return f"num_workers:{workers} linearization_level:0"
 
 
 def parameters_for_step(effort: float) -> str:

@@ -66,9 +66,7 @@ class _Run(cp_model_helper.SolutionCallback):
     def wait(self) -> cp_model_helper.CpSolverResponse:
         responses: list[cp_model_helper.CpSolverResponse] = []
         solve: Callable[[object], cp_model_helper.CpSolverResponse] = self._solver.solve
-        thread = threading.Thread(
-            target=lambda: responses.append(solve(self._encoding.proto)), name="cpsat"
-        )
+        thread = threading.Thread(target=lambda: responses.append(solve(self._encoding.proto)), name="cpsat")
         self._solver.add_solution_callback(self)
         thread.start()
         try:
