@@ -24,7 +24,7 @@ class Tables:
         self.core, self.windows = core, windows
         self.tasks = _distinct(task.name for task in core.tasks)
         self.jobs = _distinct(job.name for job in core.jobs)
-        names = _distinct(each.name for each in (*core.resources, *core.stocks))
+        names = _distinct([each.name for each in core.resources] + [each.name for each in core.stocks])
         self.resources, self.stocks = names[: len(core.resources)], names[len(core.resources) :]
         self.sequences = [self.resources[sequence.resource] for sequence in core.sequences]
         self.calendars = [f"hours {number}" for number in range(1, len(core.calendars) + 1)]
@@ -122,7 +122,7 @@ class Tables:
         sequence = self.core.sequences[index]
         visits = {visit for modes in visitors.values() for visit in modes.values()}
         enters, leaves = sorted({visit.enter for visit in visits}), sorted({visit.leave for visit in visits})
-        rows = {None: sequence.first, **{leave: sequence.table[leave] for leave in leaves}}
+        rows = {leave: sequence.first if leave is None else sequence.table[leave] for leave in (None, *leaves)}
         return data.Changeovers(
             ready=sequence.ready,
             kinds=[data.Changeover(gap, tuple(map(_options, steps))) for gap, steps in sequence.changeovers],

@@ -150,5 +150,5 @@ def break_instant_loops(mip: Mip) -> Iterator[Row]:
         instant = [task for task in modes if any(machine in mode.visits and not mode.takes for mode in modes[task])]
         for first, second in permutations(instant, 2):
             if between := arcs(mip, machine).get((first, second)):
-                turns = (mip.real("turn", (machine, task), 1, len(instant)) for task in (first, second))
-                yield precedes(*turns, when=[sum(arc.taken for arc in between)], gap=1)
+                early, late = (mip.real("turn", (machine, task), 1, len(instant)) for task in (first, second))
+                yield precedes(early, late, when=[sum(arc.taken for arc in between)], gap=1)

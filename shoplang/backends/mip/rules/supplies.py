@@ -7,7 +7,7 @@ from typing import NamedTuple
 from shoplang.backends.mip.linear.program import Linear, Row, is_number, once
 from shoplang.backends.mip.rules.machines import kept_apart
 from shoplang.backends.mip.rules.order import Point, ahead
-from shoplang.backends.mip.rules.tasks import Mip, in_mode, precedes, shortest, time_of, users
+from shoplang.backends.mip.rules.tasks import Mip, in_mode, precedes, shortest, time_of, users, window_of
 
 
 class Event(NamedTuple):
@@ -36,7 +36,7 @@ def no_later(mip: Mip, first: Point | int, second: Point | int) -> Linear:
         if first[0] != second[0] and first[1] == "finish":
             return ahead(mip, first[0], second[0])
     early, late = (at if isinstance(at, int) else time_of(mip, *at) for at in (first, second))
-    (earliest, latest), (soonest, last) = ((time, time) if is_number(time) else time.bounds for time in (early, late))
+    (earliest, latest), (soonest, last) = window_of(early), window_of(late)
     if latest <= soonest or earliest > last:
         return int(latest <= soonest)
     order = mip.binary("no_later", (first, second))

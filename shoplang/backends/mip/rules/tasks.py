@@ -54,11 +54,14 @@ def idle_span(mip: Mip, task: str) -> Linear:
     return (data.finish[0] - data.start[0]) * (1 - performed(mip, task))
 
 
+def window_of(time: Linear) -> tuple[int, int]:
+    """The earliest and the latest value of a variable, or of a number."""
+    return (time, time) if is_number(time) else (time.lb, time.ub)
+
+
 def precedes(first: Linear, second: Linear, when: Iterable[Linear] = (), gap: Linear = 0, most: int = 0) -> Row:
     """`first + gap <= second` if all of `when` are 1. A gap that is not a number is at most `most`."""
-    latest = first if is_number(first) else first.ub
-    earliest = second if is_number(second) else second.lb
-    big_m = latest + (gap if is_number(gap) else most) - earliest
+    big_m = window_of(first)[1] + (gap if is_number(gap) else most) - window_of(second)[0]
     unmet = [1 - condition for condition in when]
     if big_m <= 0 or any(is_number(each, 1) for each in unmet):
         return True

@@ -10,7 +10,8 @@ from shoplang.backends.mip.rules.tasks import Mip, in_mode, performed, time_of, 
 @once
 def starts_at(mip: Mip, task: str) -> dict[tuple[int, int], Linear]:
     """By (mode, time), 1 if the task starts then in that mode. Its modes have fixed lengths."""
-    data, starts = mip.data.tasks[task], {}
+    data = mip.data.tasks[task]
+    starts: dict[tuple[int, int], Linear] = {}
     for number, mode in enumerate(data.modes):
         first = max(data.start[0], data.finish[0] - mode.takes, mode.release)
         times = range(first, min(data.start[1], data.finish[1] - mode.takes) + 1)
