@@ -86,7 +86,7 @@ def check(model: Model, plan: Plan) -> Verdict:
 
 @collection_paused()
 def complete(shop: Shop, plan: Plan) -> Plan:
-    """`plan` with the routes, modes and pauses that its rows leave out, as the checker infers them."""
+    """`plan` with the routes, modes, pauses and places that its rows leave out, as the checker infers them."""
     schedule, _ = bind(shop, plan)
     operations = {}
     for performed in schedule.jobs.values():
@@ -96,8 +96,14 @@ def complete(shop: Shop, plan: Plan) -> Plan:
             route = routes.route_name(performed.job, run.operation)
             operations[id(row)] = row._replace(route=route, mode=mode, pauses=row.pauses or run.pauses)
     steps = {id(step.row): step.row._replace(pauses=step.row.pauses or step.pauses) for step in schedule.steps}
+    moves = {
+        id(move.row): move.row._replace(origin=move.origin, destination=move.destination)
+        for move in schedule.moves
+        if not move.row.origin and not move.row.destination
+    }
     return replace(
         plan,
+        moves=tuple(moves.get(id(row), row) for row in plan.moves),
         operations=tuple(operations.get(id(row), row) for row in plan.operations),
         setups=tuple(steps.get(id(row), row) for row in plan.setups),
     )

@@ -116,6 +116,8 @@ def successions_are_allowed(schedule: Schedule) -> Iterator[Diagnostic]:
 def steps_are_performed(schedule: Schedule) -> Iterator[Diagnostic]:
     """Between neighbours, just those steps happen whose time is above 0."""
     for succession in schedule.successions:
+        if succession.changeover.forbidden:
+            continue
         for step in succession.missing:
             message = f"the plan lacks setup step `{step.name}` ({schedule.length(step.time)}) {_between(succession)}"
             yield Diagnostic(message, step.span)

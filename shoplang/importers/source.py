@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from graphlib import CycleError, TopologicalSorter
-from itertools import islice
+from itertools import islice, pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -107,7 +107,8 @@ def precedence_table(stated: Mapping[tuple[int, int], Line]) -> Table:
     except CycleError as error:
         cycle = error.args[1]
         message = f"the precedences form a cycle: {' before '.join(map(str, cycle[:20]))}"
-        raise stated[cycle[-2], cycle[-1]].fault(message, "remove one of them") from None
+        most_backward = max(pairwise(cycle), key=lambda pair: pair[0] - pair[1])
+        raise stated[most_backward].fault(message, "remove one of them") from None
     return Table(("earlier", "later"), list(stated))
 
 

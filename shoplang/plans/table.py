@@ -4,18 +4,18 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from fractions import Fraction
 from typing import TypeAlias
 
 from shoplang.exact import Num, plain
 from shoplang.plans.document import place_value
 from shoplang.plans.plan import HoldRow, MoveRow, OperationRow, Plan, SetupRow
-from shoplang.plans.snapping import snap
 
 Cell: TypeAlias = str | int | float | None
 
 COLUMNS = ("kind", "job", "op", "route", "mode", "resources", "start", "end", "machine", "step", "from", "to")
 LINE_COLUMNS = ("station", "block", "op")
+SHEET = "Plan"
+"""In a workbook, the sheet that is read. Without one of this name, the first is."""
 
 _FORMULA = re.compile(r"'*\s*[=+\-@\t\r]")
 
@@ -47,15 +47,9 @@ def _records(plan: Plan) -> Iterator[dict[str, Cell]]:
 
 
 def _record(kind: str, row: OperationRow | SetupRow | MoveRow | HoldRow, used: dict[str, Num]) -> dict[str, Cell]:
-    need = " + ".join(name if units == 1 else f"{_number(units)} * {name}" for name, units in used.items())
-    times = {"start": _number(row.start), "end": _number(row.end)}
+    need = " + ".join(name if units == 1 else f"{plain(units)} * {name}" for name, units in used.items())
+    times = {"start": plain(row.start), "end": plain(row.end)}
     return {"kind": kind, "job": row.job, "op": row.op, "resources": need or None, **times}
-
-
-def _number(value: Num) -> Cell:
-    """A number, or the text of a fraction in the rare case that no float would read back as it."""
-    number = plain(value)
-    return number if snap(number) == value else str(Fraction(value))
 
 
 def csv_text(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> str:

@@ -19,6 +19,7 @@ CORE = (
     "requires",
     "caps",
     "objectives",
+    "twins",
 )
 PLANT = (*CORE, "calendars", "pauses", "setups", "waits", "holds", "routes", "budgets", "transport", "breaks")
 
@@ -41,11 +42,14 @@ class _Writer:
         self.pick, self.number = random.choice, random.randint
         self.machines = ["m[1]", "m[2]", "m[3]"][: self.pick([2, 2, 3])]
         self.sizes = dict(zip("abc", self.pick([(2, 2), (2, 3), (1, 2, 2), (2, 1, 1), (1, 1, 2)]), strict=False))
+        if "twins" in features:
+            self.sizes = dict(zip("ab", self.pick([(1, 2), (2, 1), (1, 3)]), strict=True))
         self.operations = []
         """Those that rules may name, as `job.op`."""
         self.metrics = ["makespan", "flow_time", "work", "cost", "waiting"]
         self.has_due_dates = self.uses("objectives") or self.uses("caps")
         self.has_vehicles = self.uses("transport", 0.8)
+        self.is_attached = self.uses("setups", 0.3)
         self.may_skip = False
 
     def uses(self, feature, share=1.0):
@@ -55,10 +59,12 @@ class _Writer:
         return text if self.uses(feature, share) else ""
 
     def model(self):
-        keys = [self.maybe("horizon", 1, f"horizon: {self.number(10, 24)}")]
+        keys = [self.maybe("horizon", 1, f"horizon: {self.number(12, 28)}")]
         keys.append(self.maybe("resolution", 1, f"resolution: {self.pick([1, 1, 2])}"))
         parts = [f'shop "Random"{_block(keys)}', *self.resources(), self.setup(), self.transport()]
         parts += [self.job(name, size) for name, size in self.sizes.items()]
+        if self.uses("twins") and len(self.sizes) == 2:
+            parts.append(parts[-2].replace("job a", "job twin").replace("a.p", "twin.p"))
         parts += [*self.rules(), self.maybe("breaks", 0.2, "plan nominal"), self.objective()]
         return "\n".join(filter(None, parts)) + "\n"
 
@@ -68,7 +74,7 @@ class _Writer:
         return f"during({start}..{start + self.pick([2, 2, 4])})"
 
     def resources(self):
-        for name in self.machines:
+        for name in ["m[1..2]", *self.machines[2:]] if self.uses("twins", 0.6) else self.machines:
             hours = self.pick([f"1 - {self.gap()}", f"1 - {self.gap()} - during(12..14)"])
             yield f"machine {name}" + _block(
                 [
@@ -86,11 +92,18 @@ class _Writer:
         if self.uses("setups"):
             yield "machine fitter" + _block([self.maybe("calendars", 0.4, f"open: 1 - {self.gap()}")])
         if self.uses("holds"):
-            yield "machine jig[1..2]" + _block([self.maybe("calendars", 0.3, f"open: 1 - {self.gap()}")])
+            yield "machine jig[1..2]" + _block(
+                [
+                    self.maybe("calendars", 0.3, f"open: 1 - {self.gap()}"),
+                    self.maybe("transport", 0.4, "at: 2"),
+                    self.maybe("budgets", 0.4, f"budget: {self.number(4, 9)}"),
+                    self.maybe("breaks", 0.4, "breaks slip { rate: 1 / 2; repair: 1 }"),
+                ]
+            )
         if self.uses("stocks"):
             level = self.number(1, 3)
             delivery = self.maybe("calendars", 0.6, f" + 2 * during({2 * self.number(1, 3)}..)")
-            most = self.maybe("stocks", 0.3, f"max: {level + self.number(1, 2)}")
+            most = self.maybe("stocks", 0.1 if delivery else 0.3, f"max: {level + self.number(1, 2)}")
             yield "stock parts" + _block([f"level: {level}{delivery}", most])
 
     def setup(self):
@@ -108,7 +121,7 @@ class _Writer:
             ]
             statements.append(f"step {name}{need} takes {self.pick(times)}{_block(keys)}")
         statements.append(self.maybe("setups", 0.25, "forbid: prev.colour == 2 and next.colour == 1"))
-        statements.append(self.maybe("setups", 0.3, "attached: true"))
+        statements.append("attached: true" if self.is_attached else "")
         self.metrics.append("setup_time")
         targets = ["m", "m", "m[1]", *(["jig"] if self.uses("holds") else [])]
         return f"setup on {self.pick(targets)}{_block(statements)}"
@@ -129,10 +142,8 @@ class _Writer:
         return f"{fleet}\ntransport by any(cart){_block([loaded, empty])}"
 
     def job(self, name, size):
-        needs_chains = self.uses("transport")
+        needs_chains = self.uses("transport") or self.is_attached
         order = self.pick(["open", "free"]) if self.uses("orders", 0.6) and not needs_chains else "chain"
-        if self.uses("setups") and order != "chain":
-            order = "chain" if self.random.random() < 0.5 else order
         if order == "free" and "waiting" in self.metrics:
             self.metrics.remove("waiting")
         skips = self.uses("skipping", 0.5)
@@ -146,19 +157,27 @@ class _Writer:
             self.maybe("objectives", 0.4, f"weight: {self.number(2, 3)}"),
             self.maybe("after", 0.3, f"after: {self.pick(earlier)}") if earlier else "",
             f"skip_cost: {self.number(1, 8)}" if skips else "",
+            self.maybe("waits", 0.15, "wait: 0..2") if order == "chain" and name == "b" else "",
             self.maybe("setups", 1, f"let colour = {self.number(1, 3)}"),
         ]
         statements = [self.operation(name, op, order) for op in "pqr"[:size]]
         if self.uses("routes", 0.5):
             self.offer_routes(name, statements, order)
-        if order == "chain" and self.uses("holds", 0.7):
+        if order == "chain" and self.uses("holds", 0.7) and not any("hold" in each for each in statements):
             self.hold_some(statements)
         return "\n  ".join([f"job {name} {{", *filter(None, keys), *statements]) + "\n}"
 
     def offer_routes(self, job, statements, order):
         at = self.random.randrange(len(statements))
         names = self.pick([["x"], ["x"], ["pqr"[at]], ["x", "y"], [] if len(statements) > 1 else ["x"]])
-        other = "; ".join(self.operation(job, name, order, plain=True) for name in names)
+        others = [self.operation(job, name, order, plain=True) for name in names]
+        if len(others) == 2 and self.number(0, 1):
+            others = [f"choose {{ route left {{ {others[0]} }}; route right {{ {others[1]} }} }}"]
+        if order == "chain" and others and self.uses("holds", 0.3):
+            others = [f"hold jig[2] {{ {'; '.join(others)} }}"]
+        if self.uses("requires", 0.5):
+            others.append(f"require start({job}) >= {self.number(1, 4)}")
+        other = "; ".join(others)
         statements[at] = f"choose {{ route one {{ {statements[at]} }}; route two {{ {other} }} }}"
 
     def hold_some(self, statements):
@@ -196,7 +215,8 @@ class _Writer:
         place = self.maybe("transport", 0.15, f"at: {self.number(1, 3)}")
         if place and self.has_vehicles and self.random.random() < 0.6:
             need.append("any(cart)")
-        flows = ["consumes: parts", "consumes: parts", "produces: parts", "consumes: 2 * parts; produces: parts"]
+        flows = ["consumes: parts", "produces: parts", "consumes: parts; produces: parts"]
+        flows.append(self.pick(["consumes: 2 * parts; produces: parts", "produces: 2 * parts"]))
         keys = [
             place,
             self.maybe("pauses", 0.6, "pause: true"),
