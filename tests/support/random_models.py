@@ -117,10 +117,10 @@ class _Writer:
             keys = [
                 self.maybe("pauses", 0.4, "pause: true"),
                 self.maybe("setups", 0.3, f"cost: {self.pick(['1', '2', 'next.colour'])}"),
-                self.maybe("setups", 0.15, f"limit: {self.number(1, 2)}"),
+                self.maybe("setups", 0.15, f"limit: {self.number(1, 3)}"),
             ]
             statements.append(f"step {name}{need} takes {self.pick(times)}{_block(keys)}")
-        statements.append(self.maybe("setups", 0.25, "forbid: prev.colour == 2 and next.colour == 1"))
+        statements.append(self.maybe("setups", 0.25, "forbid: prev.colour == 3 and next.colour == 1"))
         statements.append("attached: true" if self.is_attached else "")
         self.metrics.append("setup_time")
         targets = ["m", "m", "m[1]", *(["jig"] if self.uses("holds") else [])]
@@ -152,7 +152,7 @@ class _Writer:
         keys = [
             f"order: {order}" if order != "chain" else "",
             self.maybe("dates", 0.4, f"release: {self.number(1, 4)}"),
-            self.maybe("dates", 0.2, f"deadline: {self.number(8, 16)}"),
+            self.maybe("dates", 0.2, f"deadline: {self.number(9, 18)}"),
             f"due: {self.number(2, 9)}" if self.has_due_dates and (name == "a" or self.number(0, 3)) else "",
             self.maybe("objectives", 0.4, f"weight: {self.number(2, 3)}"),
             self.maybe("after", 0.3, f"after: {self.pick(earlier)}") if earlier else "",
@@ -198,7 +198,7 @@ class _Writer:
             keys.append(self.maybe("after", 0.3, f"after: {self.pick(earlier)}") if earlier else "")
             self.operations.append(f"{job}.{name}")
         keys.append(self.maybe("setups", 0.2, f"let colour = {self.number(1, 3)}"))
-        if self.uses("modes", 0.5):
+        if not plain and self.uses("modes", 0.5):
             modes = [f"mode{head}{_block(own)}" for head, own in (self.mode(), self.mode())]
             return f"op {name}{_block([*modes, *keys])}"
         head, own = self.mode()
@@ -241,7 +241,7 @@ class _Writer:
             self.metrics += ["tardiness", "max_tardiness", "late_jobs", "earliness"]
         if self.uses("caps"):
             metric = self.pick(self.metrics)
-            least, most = {"makespan": (8, 14), "flow_time": (14, 30), "work": (8, 14)}.get(metric, (2, 8))
+            least, most = {"makespan": (9, 18), "flow_time": (18, 40), "work": (9, 16)}.get(metric, (3, 12))
             yield f"require {metric} <= {self.number(least, most)}"
 
     def relation(self):
