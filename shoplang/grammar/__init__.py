@@ -1,0 +1,5 @@
+"""From text to syntax nodes."""
+
+from shoplang.grammar.parser import parse, parse_expression
+
+__all__ = ["parse", "parse_expression"]
