@@ -1,0 +1,114 @@
+"""The disjunctive graph as arrays.
+
+Its nodes are the tasks, then one node for each machine, which closes that machine's tasks into a ring, and last a
+node that stands for no task. Links are unsigned, which spares a compiled index its test for a negative number.
+"""
+
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from shoplang.kernels.arrays import Ints
+
+Rows: TypeAlias = NDArray[Any]
+Row: TypeAlias = Any
+
+NEVER = 2**62
+OUTSIDE = 2**32 - 1
+"""The rank of a node that is not a task."""
+
+
+def _record(numbers: str, links: str = "", shares: str = "") -> np.dtype[Any]:
+    kinds = (numbers, np.int64), (shares, np.float64), (links, np.uint32)
+    return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
+
+
+SIDE = _record("reach ready release gap setup time", "link more neighbour")
+"""What lies on one side of a node. Heads look back to time 0 and tails on to the end, so one kernel serves both.
+
+`reach` is the longest path on that side, the node's own `time` included, and `ready` the longest that does not come
+by its machine. `link` and `gap` are its first lag, `more` is the row of its next in the arcs (0: none), and
+`neighbour` and `setup` are what is next to it on its machine. A tail's `release` is the task's delivery time.
+"""
+ARC = _record("gap", "link more")
+PLACE = _record("first_mode last_mode", "rank mode machine row column marked")
+"""`machine` is a node. The setup from `a` to `b` is in the cell `a.row + b.column`. `last_mode` is one too far."""
+MODE = _record("time release", "machine row column")
+MACHINE = _record("", "anchor finger")
+"""A machine's last node before the window, and the node at which it was last looked at."""
+WINDOW = _record("low high longest critical")
+
+
+class Graph(NamedTuple):
+    """A plan that can be changed. `order` is topological, and only the ranks `low..high - 1` of it may move."""
+
+    heads: Rows
+    tails: Rows
+    places: Rows
+    arcs: Rows
+    modes: Rows
+    setups: Ints
+    machines: Rows
+    order: Rows
+    window: Rows
+    spare: Ints
+
+
+class Plan(NamedTuple):
+    """A topological order of the tasks, and the row of each one's mode. Each machine takes its tasks in that order."""
+
+    order: Rows
+    modes: Rows
+
+    def copy(self) -> "Plan":
+        return Plan(self.order.copy(), self.modes.copy())
+
+
+CHOICE = _record("now record stalled patience tenure spread thrift score ties banned task mode after")
+
+
+class Tabu(NamedTuple):
+    """`choice` has the run's counters and the best move of this step."""
+
+    choice: Rows
+    bans: Ints
+    mode_bans: Ints
+    path: Rows
+    chance: Ints
+
+
+JOB = _record("due end first last")
+"""Its last tasks are `first..last - 1` of `lasts`."""
+DEADLINE = _record("time", "task")
+TERM = _record("completion tardiness late")
+RANK = _record("makespan max_tardiness charges value trial record", shares="weight")
+"""`charges` is what the modes and changeovers of the plan add up to."""
+
+
+class Costs(NamedTuple):
+    """The objective. Rank 0 is the time by which deadlines and the horizon are passed, and the model's ranks follow."""
+
+    ranks: Rows
+    jobs: Rows
+    lasts: Rows
+    deadlines: Rows
+    terms: Rows
+    mode_charges: Ints
+    setup_charges: Ints
+    horizon: int
+
+
+QUEUED = _record("key", "left right")
+"""A node of a skew heap."""
+
+
+class Floor(NamedTuple):
+    """The shop floor while tasks are dispatched. Heaps use the node for no task as their end."""
+
+    heap: Rows
+    waiting: Ints
+    """By task, how many lags into it are open."""
+    queues: Ints
+    backlog: Ints
+    busy: Ints
