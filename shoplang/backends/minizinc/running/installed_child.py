@@ -52,6 +52,7 @@ async def _solve(executable: str, identifier: str, request: dict[str, Any], fold
     instance = minizinc.Instance(minizinc.Solver.lookup(identifier, driver), minizinc.Model(files), driver)
     instance.output_type = SimpleNamespace
     options = {_KEYWORDS.get(flag, flag): value for flag, value in request["options"].items()}
+    options["--no-chain-compression"] = True  # in MiniZinc 2.6 it can drop a constraint
     limit = timedelta(milliseconds=request["milliseconds"])
     async for result in instance.solutions(time_limit=limit, intermediate_solutions=True, **options):
         if result.solution is not None:
