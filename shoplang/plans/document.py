@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from shoplang.exact import Num, plain
+from shoplang.plans.moved import what_moved
 from shoplang.plans.plan import HoldRow, MoveRow, OperationRow, Plan, SetupRow
 
 FORMAT = 1
@@ -39,6 +40,11 @@ def to_json(plan: Plan) -> dict[str, Any]:
     }
     if plan.stations is not None:
         document["stations"] = [[list(block) for block in station] for station in plan.stations]
+    if plan.replan is not None:
+        source, actuals, freeze, begun, earlier, holds = plan.replan
+        document |= {"from": source, "actuals": actuals, "freeze": _optional(freeze), "begun": list(map(list, begun))}
+        document |= {"earlier": list(map(_operation, earlier)), "earlier_holds": list(map(_hold, holds))}
+        document["moved"] = [_moved(*each) for each in what_moved(plan)]
     return document
 
 
@@ -94,3 +100,9 @@ def _move(row: MoveRow) -> dict[str, Any]:
 
 def _hold(row: HoldRow) -> dict[str, Any]:
     return {"job": row.job, "op": row.op, "resources": _numbers(row.resources), **_times(row)}
+
+
+def _moved(before: OperationRow | None, after: OperationRow | None) -> dict[str, Any]:
+    names = next({"job": row.job, "op": row.op} for row in (before, after) if row)
+    old, new = (row and {"resources": _numbers(row.resources), **_times(row)} for row in (before, after))
+    return {**names, "before": old, "after": new}

@@ -12,7 +12,7 @@ from typing import Any, TypeVar, get_args
 from shoplang.diagnostics import Diagnostic, ShopError, Span
 from shoplang.exact import SECONDS, Num, plain, simplest
 from shoplang.plans.document import FORMAT
-from shoplang.plans.plan import HoldRow, MoveRow, OperationRow, Plan, SetupRow, Status
+from shoplang.plans.plan import HoldRow, MoveRow, OperationRow, Plan, Replan, SetupRow, Status
 from shoplang.plans.snapping import LARGEST, snap
 
 T = TypeVar("T")
@@ -243,5 +243,23 @@ def _plan(document: dict[str, Any]) -> Plan:
         moves=_field(document, "moves", _list_of(rows.move), ()),
         holds=_field(document, "holds", _list_of(rows.hold), ()),
         skipped=_field(document, "skipped", _list_of(_text), ()),
+        replan=_replan(document, rows) if "earlier" in document else None,
         stations=_field(document, "stations", _list_of(_list_of(_list_of(_text))), None),
     )
+
+
+def _replan(document: dict[str, Any], rows: _Rows) -> Replan:
+    return Replan(
+        source=_field(document, "from", _text, None),
+        actuals=_field(document, "actuals", _text, None),
+        freeze=_field(document, "freeze", rows.time, None),
+        begun=_field(document, "begun", _list_of(_pair), ()),
+        earlier=_field(document, "earlier", _list_of(rows.operation), ()),
+        earlier_holds=_field(document, "earlier_holds", _list_of(rows.hold), ()),
+    )
+
+
+def _pair(value: object) -> tuple[str, str]:
+    if not isinstance(value, list) or len(value) != 2:
+        raise _WrongValueError("a job and an operation")
+    return _text(value[0]), _text(value[1])

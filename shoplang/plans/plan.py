@@ -60,6 +60,19 @@ class HoldRow(NamedTuple):
     end: Num
 
 
+class Replan(NamedTuple):
+    """What a plan that started from another one needs, to be checked without it."""
+
+    source: str | None = None
+    actuals: str | None = None
+    freeze: Num | None = None
+    begun: tuple[tuple[str, str], ...] = ()
+    """(job, operation) of each row that is a fact."""
+    earlier: tuple[OperationRow, ...] = ()
+    """What the other plan had for the work that had not begun."""
+    earlier_holds: tuple[HoldRow, ...] = ()
+
+
 @dataclass(frozen=True, kw_only=True)
 class Plan:
     """The result of solving. With status `infeasible` or `unknown` it has no rows, and `objective` is `None`."""
@@ -83,5 +96,6 @@ class Plan:
     moves: tuple[MoveRow, ...] = field(default=(), repr=False)
     holds: tuple[HoldRow, ...] = field(default=(), repr=False)
     skipped: tuple[str, ...] = ()
+    replan: Replan | None = field(default=None, repr=False)
     stations: tuple[tuple[tuple[str, ...], ...], ...] | None = field(default=None, repr=False)
     """For a line: its stations, their blocks, their operations."""

@@ -15,6 +15,7 @@ from shoplang.plans.plan import HoldRow, MoveRow, OperationRow, Plan, SetupRow
 from shoplang.plans.snapping import LARGEST, snap
 from shoplang.plans.table import COLUMNS, LINE_COLUMNS, SHEET, unguarded
 from shoplang.tables import Clock, Column, Rows, Sheet, Workbook, is_workbook, open_sheet, read_rows
+from shoplang.tables.numbers import read_number
 
 KINDS = ("operation", "setup", "move", "hold", "skipped")
 MOST_FAULTS = 20
@@ -47,13 +48,15 @@ def read_table(path: Path, ir: Shop | Line) -> Plan:
             raise ShopError(f"there is no column `{name}`", table.sheet.span(table.header, 0), hint)
     rows = list(_rows(table, _grid(ir)))
     timed = [row for row in rows if not isinstance(row, str)]
+    loaded = ir.transport.loaded if ir.transport else {}
+    places = set(loaded).union(*loaded.values())
     return Plan(
         unit=ir.unit,
         tick=common_step(time for row in timed for time in (row.start, row.end)),
         start=ir.start,
         operations=tuple(row for row in timed if isinstance(row, OperationRow)),
         setups=tuple(row for row in timed if isinstance(row, SetupRow)),
-        moves=tuple(row for row in timed if isinstance(row, MoveRow)),
+        moves=tuple(_placed(row, places) for row in timed if isinstance(row, MoveRow)),
         holds=tuple(row for row in timed if isinstance(row, HoldRow)),
         skipped=tuple(row for row in rows if isinstance(row, str)),
     )
@@ -115,6 +118,18 @@ def _row(cells: dict[str, Any], grid: Num) -> OperationRow | SetupRow | MoveRow 
     return OperationRow(
         *names, cells["route"] or None, int(position[1]) if position else cells["mode"] or None, used, *times
     )
+
+
+def _placed(move: MoveRow, places: set[str]) -> MoveRow:
+    """A spreadsheet may respell a place that looks like a number, as `2.0` for 2 or `7` for "007"."""
+
+    def meant(text: str) -> str:
+        number = None if text in places else read_number(text.replace(",", "."), ".")
+        if number is None:
+            return text
+        return min((place for place in places if read_number(place, ".") == number), default=text)
+
+    return move._replace(origin=meant(move.origin), destination=meant(move.destination))
 
 
 def _filled(cells: dict[str, Any], column: str) -> Any:

@@ -40,7 +40,12 @@ def test_the_document():
     to_mill = {"job": "a", "op": "mill"}
     assert document["operations"][1] == {
         **to_mill,
-        "route": "inside", "mode": "fast", "resources": {}, "start": 30, "end": 40, "pauses": [],
+        "route": "inside",
+        "mode": "fast",
+        "resources": {},
+        "start": 30,
+        "end": 40,
+        "pauses": [],
     }
     step = {"machine": "m", "step": "clean", "resources": {"crew": 1}}
     assert document["setups"] == [{**step, **to_mill, "start": 21, "end": 22}]

@@ -101,6 +101,14 @@ def test_a_missing_mode_follows_from_the_resources(tmp_path):
     assert check(model_of(MODEL), plan).objective == (30,)
 
 
+@pytest.mark.parametrize("places", ["2.0;7", "2,0;007", ";"])
+def test_places_may_be_respelt_or_left_out(places, tmp_path):
+    model = model_of('transport { loaded: 1 }\njob a { op p takes 0 { at: 2 }; op q takes 0 { at: "007" } }')
+    path = tmp_path / "plan.csv"
+    path.write_text(f"kind;job;op;start;end;from;to\n;a;p;0;0\n;a;q;1;1\nmove;a;q;0;1;{places}")
+    assert read_plan(path, model).moves == plan_of("move a.q 0..1 from=2 to=007").moves
+
+
 def test_a_line(tmp_path):
     plan = Plan(stations=((("rough",), ("drill", "tap")), (("ream",),)))
     write_csv(plan, tmp_path / "plan.csv")
