@@ -43,7 +43,8 @@ def _cell(trial: Trial) -> str:
 def summary(models: Sequence[Tested]) -> str:
     failed = sum(not model.ok for model in models)
     counts = f"{counted(len(models), 'model')}: {len(models) - failed} passed, {failed} failed"
-    return f"{counts}  (* proved optimal{', ! not as expected' if failed else ''})"
+    unexpected = any(trial.verdict == "failed" for model in models for trial in model.trials)
+    return f"{counts}  (* proved optimal{', ! not as expected' * unexpected})"
 
 
 def findings(model: Tested) -> Iterator[Diagnostic]:

@@ -6,7 +6,7 @@ from typing import Any
 from shoplang.backends.mip.linear.program import Linear, Row
 from shoplang.backends.mip.rules import calendars, loads, machines, measures, sequences, supplies, tasks, ticks
 from shoplang.backends.mip.rules.assemble import assemble
-from shoplang.backends.mip.rules.data import Shop
+from shoplang.backends.mip.rules.data import Shop, Task
 from shoplang.backends.mip.rules.tasks import Mip
 
 _TERMS: dict[str, Callable[[Mip, Any], Linear]] = {
@@ -34,7 +34,7 @@ def rules_for(shop: Shop) -> list[Callable[[Mip], Iterable[Row]]]:
     pauses = {mode.pause for task in shop.tasks.values() for mode in task.modes if mode.calendar is not None}
     direct = {each.direct for each in shop.changeovers.values()}
     needed = (
-        (tasks.choose_modes, True),
+        (tasks.choose_modes, any(map(_has_choice, shop.tasks.values()))),
         (tasks.unbroken_lengths, True),
         (tasks.keep_lags, shop.lags),
         (tasks.exclude_choices, shop.never_together),
@@ -58,6 +58,10 @@ def rules_for(shop: Shop) -> list[Callable[[Mip], Iterable[Row]]]:
         (loads.fit_changeovers, "makespan" in terms and True in direct),
     )
     return [rule for rule, is_needed in needed if is_needed]
+
+
+def _has_choice(task: Task) -> bool:
+    return task.optional or len(task.modes) != 1 or task.modes[0].release > 0
 
 
 def formulate(shop: Shop) -> tuple[Mip, list[Linear]]:

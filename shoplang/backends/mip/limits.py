@@ -6,6 +6,7 @@ from typing import NamedTuple
 from shoplang.backends.exact.ranges import require_integers
 from shoplang.backends.exact.structure import flows_of, needs_neighbours, users_of, visitors_of
 from shoplang.backends.exact.unroll import segment_count
+from shoplang.backends.mip.resources import peak_demand
 from shoplang.core.model import Core
 from shoplang.core.windows import Windows
 from shoplang.diagnostics import Span, UnsupportedError
@@ -57,12 +58,10 @@ def _resource_parts(core: Core) -> Iterator[_Part]:
         count = len(users)
         if resource.capacity is None:
             size = 0 if index in stepping else 2 * count * (count - 1)
-        else:
+        elif min(resource.capacity.values) < peak_demand(core, users):
             size = 4 * count * (count + segment_count(resource.capacity, core.horizon))
-            if resource.capacity.is_constant and resource.capacity.values[0] >= sum(
-                max(units.values()) for units in users.values()
-            ):
-                size = 0
+        else:
+            size = 0
         yield _Part(size, f"the {count:,} tasks of `{resource.name}`", resource.span)
 
 

@@ -10,8 +10,11 @@ from shoplang.core.windows import Windows
 Sizes: TypeAlias = list[tuple[int, int]]
 Users: TypeAlias = dict[int, dict[int, int]]
 
-_MOST_TICK_ENTRIES = 150_000
+_MOST_TICK_ENTRIES = 50_000
 """Past this many coefficients, a time-indexed relaxation takes longer to solve than its tightness is worth."""
+
+_CROWD = 8
+"""With fewer tasks on each machine, branching on their order is quicker than any tighter relaxation."""
 
 
 class Treatment(NamedTuple):
@@ -29,16 +32,28 @@ def treatment_of(core: Core, windows: Windows) -> Treatment:
         if resource.capacity is None:
             machines.append(index)
             continue
-        demand = sum(max(units.values()) for units in users[index].values())
-        modes = _modes(core, users[index])
+        demand, modes = peak_demand(core, users[index]), _modes(core, users[index])
         sizes = _sizes(core, resource.capacity, demand, modes)
-        if sizes == [(0, 1)] and demand == len(users[index]) and all(mode.least for mode in modes):
+        if all(size == demand for _, size in sizes):
+            continue
+        if sizes == [(0, 1)] and all(mode.least and (index, 1) in mode.uses for mode in modes):
             machines.append(index)
-        elif any(size < demand for _, size in sizes):
+        else:
             pools[index] = sizes
     by_tick = _by_tick(core, windows, users, machines, pools)
     machines = [index for index in machines if users[index] and index not in by_tick]
     return Treatment(machines, {index: sizes for index, sizes in pools.items() if index not in by_tick}, by_tick)
+
+
+def peak_demand(core: Core, users: Users) -> int:
+    """The most units of a pool that could be asked for at once. Tasks that share a machine never ask together."""
+    peaks: dict[tuple[str, int], int] = {}
+    for task, modes in users.items():
+        for mode, units in modes.items():
+            machines = (at for at, _ in core.tasks[task].modes[mode].uses if core.resources[at].capacity is None)
+            group = next((("machine", at) for at in machines), ("task", task))
+            peaks[group] = max(units, peaks.get(group, 0))
+    return min(sum(peaks.values()), sum(max(modes.values()) for modes in users.values()))
 
 
 def _modes(core: Core, users: Users) -> list[Mode]:
@@ -62,21 +77,18 @@ def _sizes(core: Core, capacity: Profile, demand: int, modes: list[Mode]) -> Siz
 def _by_tick(
     core: Core, windows: Windows, users: list[Users], machines: list[int], pools: dict[int, Sizes]
 ) -> dict[int, Sizes]:
-    """Where the horizon is short, time indexing is for pools, and for machines if the objective adds up jobs."""
+    """Where the horizon is short, time indexing is for pools, and for crowded machines if the objective adds up jobs."""
     chosen = {index: sizes for index, sizes in pools.items() if _have_fixed_lengths(core, users[index])}
     entries = sum(_tick_entries(core, windows, users[index]) for index in chosen)
     if entries > _MOST_TICK_ENTRIES:
         return {}
-    if core.objective[0].jobs and not core.shared_orders:
-        sequenced = {sequence.resource for sequence in core.sequences}
-        plain = [
-            index
-            for index in machines
-            if len(users[index]) > 1 and index not in sequenced and _have_fixed_lengths(core, users[index])
-            if all(mode.least for mode in _modes(core, users[index]))
-        ]
-        if entries + sum(_tick_entries(core, windows, users[index]) for index in plain) <= _MOST_TICK_ENTRIES:
-            chosen |= {index: [(0, 1)] for index in plain}
+    shared = [index for index in machines if len(users[index]) > 1]
+    crowded = any(len(users[index]) >= _CROWD for index in shared)
+    if crowded and core.objective[0].jobs and not (core.shared_orders or core.sequences):
+        entries += sum(_tick_entries(core, windows, users[index]) for index in shared)
+        lasting = all(mode.least for index in shared for mode in _modes(core, users[index]))
+        if entries <= _MOST_TICK_ENTRIES and lasting and all(_have_fixed_lengths(core, users[at]) for at in shared):
+            chosen |= {index: [(0, 1)] for index in shared}
     return chosen
 
 

@@ -28,6 +28,7 @@ def test_proves_the_conformance_cases(case):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_agrees_with_cpsat_with_and_without_time_indexing(seed, monkeypatch):
+    monkeypatch.setattr(resources, "_CROWD", 2)
     if seed % 2:
         monkeypatch.setattr(resources, "_MOST_TICK_ENTRIES", 0)
     text = random_model(seed, PLANT)
@@ -42,7 +43,8 @@ def test_agrees_with_cpsat_with_and_without_time_indexing(seed, monkeypatch):
         (CREW.format(length="i..9"), "pools"),
         (CREW.format(length="1000 * i + 1"), "pools"),
         ("pool crew\njob j[1..3] { op run on crew takes 2 }", "machines"),
-        ("machine crew\njob j[1..3] { op run on crew takes 2 }\nminimize flow_time", "by_tick"),
+        ("machine crew\njob j[1..3] { op run on crew takes 2 }\nminimize flow_time", "machines"),
+        ("machine crew\njob j[1..9] { op run on crew takes 2 }\nminimize flow_time", "by_tick"),
     ],
 )
 def test_the_shape_of_the_model_decides_how_a_resource_is_modelled(text, field):
@@ -92,3 +94,13 @@ def test_another_pyomo_solver_is_chosen_by_name():
 def test_an_unknown_solver_is_refused_with_a_hint():
     with pytest.raises(UnsupportedError, match=r"`gurobbi` is not installed.*`gurobi`"):
         solve_text(two_machines(1), "mip", mip_solver="gurobbi")
+
+
+def test_a_cap_with_huge_amounts_is_kept_to_the_last_unit():
+    text = """
+    machine m
+    for i in 1..3 { job j[i] { op run { mode on m takes i { cost: 1000000000000 + i }; mode on m takes 3 * i } } }
+    require cost <= 2000000000004
+    """
+    plan = solve_text(text, "mip")
+    assert (plan.status, plan.objective, plan.metrics["cost"]) == ("optimal", (10,), 2000000000004)

@@ -2,6 +2,7 @@
 
 import os
 import pickle
+import shutil
 import signal
 import sys
 import threading
@@ -12,12 +13,13 @@ from shoplang.backends.board import Settings
 from shoplang.backends.mip.linear.messages import Crashed, Message, Request
 
 
-def serve() -> None:
+def serve(scratch: str) -> None:
+    """`scratch` is this process's own temporary folder."""
     output = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # what a solver prints must not get among the messages
     requests: SimpleQueue[tuple[Request, Settings]] = SimpleQueue()
     stop = threading.Event()
-    threading.Thread(target=_listen, args=(os.fdopen(os.dup(0), "rb"), requests, stop), daemon=True).start()
+    threading.Thread(target=_listen, args=(os.fdopen(os.dup(0), "rb"), requests, stop, scratch), daemon=True).start()
 
     # Loading the solver takes a while, and the parent must not wait that long to hand over its request.
     from shoplang.backends.mip.linear.search import search
@@ -34,7 +36,9 @@ def serve() -> None:
             send(Crashed(f"{type(error).__name__}: {error}"))
 
 
-def _listen(source: BinaryIO, requests: "SimpleQueue[tuple[Request, Settings]]", stop: threading.Event) -> None:
+def _listen(
+    source: BinaryIO, requests: "SimpleQueue[tuple[Request, Settings]]", stop: threading.Event, scratch: str
+) -> None:
     try:
         while True:
             if (order := pickle.load(source)) is None:
@@ -43,10 +47,11 @@ def _listen(source: BinaryIO, requests: "SimpleQueue[tuple[Request, Settings]]",
                 stop.clear()
                 requests.put(order)
     finally:
+        shutil.rmtree(scratch, ignore_errors=True)  # the parent may have left without a word
         if sys.platform != "win32" and os.getpgrp() == os.getpid():
             os.killpg(os.getpid(), signal.SIGKILL)  # with any solver that Pyomo started
         os._exit(0)
 
 
 if __name__ == "__main__":
-    serve()
+    serve(sys.argv[1])

@@ -1,7 +1,7 @@
 """Any other solver that Pyomo knows by name. It answers once, at the end."""
 
 import logging
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
@@ -18,18 +18,14 @@ _LOGGED_PRECISION = 1e-5
 """Pyomo reads the bound of an unfinished search from the solver's log, which rounds it."""
 
 
-class _Options(NamedTuple):
-    seconds: str
-    gap: str
-
-
-_OPTIONS = {
-    "cbc": _Options("sec", "ratioGap"),
-    "glpk": _Options("tmlim", "mipgap"),
-    "gurobi": _Options("TimeLimit", "MIPGap"),
-    "highs": _Options("time_limit", "mip_rel_gap"),
-    "scip": _Options("limits/time", "limits/gap"),
+_OPTIONS: dict[str, tuple[str, dict[str, object]]] = {
+    "cbc": ("sec", {"ratioGap": 0.0, "timeMode": "elapsed"}),
+    "glpk": ("tmlim", {"mipgap": 0.0}),
+    "gurobi": ("TimeLimit", {"MIPGap": 0.0}),
+    "highs": ("time_limit", {"mip_rel_gap": 0.0}),
+    "scip": ("limits/time", {"limits/gap": 0.0}),
 }
+"""What a solver calls its time limit, and the options that make it close its gap by the wall clock."""
 
 
 def known_names() -> list[str]:
@@ -75,7 +71,8 @@ def _solve(model: Any, matrix: Matrix, start: Vector | None, settings: Settings)
     seconds = max(1, int(settings.seconds_left * _SHARE_OF_TIME))
     arguments: dict[str, Any] = {"load_solutions": False}
     if known := next((_OPTIONS[part] for part in settings.mip_solver.split("_") if part in _OPTIONS), None):
-        arguments["options"] = {known.seconds: seconds, known.gap: 0.0}
+        time_limit, options = known
+        arguments["options"] = {**options, time_limit: seconds}
     else:
         arguments["timelimit"] = seconds
     if start is not None and hasattr(solver, "warm_start_capable") and solver.warm_start_capable():

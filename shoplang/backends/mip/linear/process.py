@@ -32,7 +32,7 @@ class _Child:
         self._log = Path(self._folder.name, "log")
         with self._log.open("wb") as log:
             self.process = subprocess.Popen(
-                [sys.executable, "-P", "-m", "shoplang.backends.mip.linear.child"],
+                [sys.executable, "-P", "-m", "shoplang.backends.mip.linear.child", self._folder.name],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=log,
