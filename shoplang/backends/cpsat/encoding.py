@@ -16,6 +16,7 @@ from shoplang.core.model import ABSENT, Solution
 
 RULES = (
     rules.keep_lags,
+    rules.join_without_waits,
     rules.keep_nogoods,
     rules.keep_capacities,
     rules.share_alternatives,

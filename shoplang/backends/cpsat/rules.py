@@ -11,7 +11,7 @@ from shoplang.backends.exact.orders import job_places
 from shoplang.backends.exact.structure import flows_of, ordered_users_of
 from shoplang.backends.exact.unroll import capacity_dips, stock_steps
 from shoplang.core.loads import loads_of
-from shoplang.core.model import SharedOrder
+from shoplang.core.model import Kind, SharedOrder
 from shoplang.core.profile import Profile
 
 
@@ -22,6 +22,22 @@ def keep_lags(variables: Variables) -> None:
         when = (before.present, after.present, *(variables.pick(*pick) for pick in lag.when))
         source, target = before.end if lag.from_end else before.start, after.end if lag.to_end else after.start
         variables.writer.at_most(source.plus(lag.gap), target, *when)
+
+
+def join_without_waits(variables: Variables) -> None:
+    """Implied: if a longest wait leaves just the time for a move, both follow at once. CP-SAT then merges the times."""
+    graph, tasks = variables.graph, variables.tasks
+    plain = [lag for lag in graph.lags if lag.from_end and not lag.to_end and lag.gap == 0]
+    moves = {lag.after: lag.before for lag in plain if variables.core.tasks[lag.before].kind is Kind.MOVE}
+    pairs = {lag[:2] for lag in plain}
+    for lag in graph.lags:
+        move = moves.get(lag.before)
+        if move is not None and lag.to_end and not lag.from_end and (lag.after, move) in pairs:
+            earlier, between, later = tasks[lag.after], tasks[move], tasks[lag.before]
+            if graph.least[move] == -lag.gap:
+                when = (earlier.present, between.present, later.present)
+                variables.writer.equal(earlier.end, between.start, *when)
+                variables.writer.equal(between.end, later.start, *when)
 
 
 def keep_nogoods(variables: Variables) -> None:
@@ -54,10 +70,16 @@ def _keep_pool(variables: Variables, capacity: Profile, users: dict[int, dict[in
 
 
 def share_alternatives(variables: Variables) -> None:
-    """Implied: no more tasks run on a group of machines than it has members, even before they are assigned."""
-    for load in loads_of(variables.graph):
-        machines = all(variables.core.resources[resource].capacity is None for resource in load.resources)
-        if machines and 1 < load.width < len(load.work) and all(variables.tasks[task].modes for task in load.work):
+    """Implied: no more tasks run on a group of like machines than it has members, even before they are assigned.
+
+    Groups that overlap, or whose members differ in speed, would cost more time than they save.
+    """
+    core, taken = variables.core, set[int]()
+    for load in sorted(loads_of(variables.graph), key=lambda load: -sum(load.work.values()) / load.width):
+        machines = all(core.resources[resource].capacity is None for resource in load.resources)
+        alike = all(len({mode.least for _, mode, _ in variables.modes(task)}) == 1 for task in load.work)
+        if machines and alike and 1 < load.width < len(load.work) and taken.isdisjoint(load.resources):
+            taken |= load.resources
             demands = [(variables.interval(task, variables.tasks[task].modes), fixed(1)) for task in load.work]
             variables.writer.cumulative(demands, fixed(load.width))
 

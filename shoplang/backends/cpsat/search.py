@@ -31,8 +31,8 @@ def minimize(problem: Problem, settings: Settings, monitor: Monitor) -> Outcome:
     return search(problem, settings, monitor, parameters_for(problem, settings.workers))
 
 
-def search(problem: Problem, settings: Settings, monitor: Monitor, parameters: str) -> Outcome:
-    """`parameters` are in the text form of `sat_parameters.proto`."""
+def search(problem: Problem, settings: Settings, monitor: Monitor, parameters: str, *, stream: bool = True) -> Outcome:
+    """Without `stream`, only the last solution is reported."""
     require_integers(problem.core, problem.windows, _LARGEST_NUMBER, "CP-SAT")
     try:
         encoding = Encoding(problem, monitor.must_stop)
@@ -42,7 +42,7 @@ def search(problem: Problem, settings: Settings, monitor: Monitor, parameters: s
     common = f"random_seed:{settings.seed % 2**31} max_time_in_seconds:{settings.seconds_left:f}"
     if not chosen.parse_text_format(f"{common} catch_sigint_signal:false absolute_gap_limit:0 {parameters}"):
         raise InternalError(f"CP-SAT does not know the parameters `{parameters}`")
-    response = _Run(encoding, monitor, chosen).wait()
+    response = _Run(encoding, monitor, chosen).wait(stream)
     if response.status == Status.MODEL_INVALID:
         raise _refusal(problem, response.solution_info)
     if response.status == Status.INFEASIBLE:
@@ -63,11 +63,12 @@ class _Run(cp_model_helper.SolutionCallback):
         self._solver.set_parameters(parameters)
         self._solver.add_best_bound_callback(self._on_bound)
 
-    def wait(self) -> cp_model_helper.CpSolverResponse:
+    def wait(self, stream: bool) -> cp_model_helper.CpSolverResponse:
         responses: list[cp_model_helper.CpSolverResponse] = []
         solve: Callable[[object], cp_model_helper.CpSolverResponse] = self._solver.solve
         thread = threading.Thread(target=lambda: responses.append(solve(self._encoding.proto)), name="cpsat")
-        self._solver.add_solution_callback(self)
+        if stream:
+            self._solver.add_solution_callback(self)
         thread.start()
         try:
             while thread.is_alive() and not self._failures and not self._monitor.must_stop():
@@ -75,7 +76,6 @@ class _Run(cp_model_helper.SolutionCallback):
         finally:
             self._solver.stop_search()
             thread.join()
-            self._solver.clear_solution_callback(self)
             del self._solver  # it holds a callback that holds us, in a cycle that Python cannot see
         if self._failures or not responses:
             raise self._failures[0] if self._failures else InternalError("CP-SAT crashed")

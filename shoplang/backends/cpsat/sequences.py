@@ -11,6 +11,9 @@ from shoplang.backends.exact.structure import gap_between, needs_neighbours, uni
 from shoplang.core.model import ABSENT, FORBIDDEN, Visit
 from shoplang.core.windows import Precedences
 
+_MOST_PAIRED = 40
+"""Up to this many visitors, even a uniform gap is kept by pairs: their literals are good to branch on."""
+
 
 class Stop(NamedTuple):
     """A task on a sequence, in those of its modes that look the same to its neighbours."""
@@ -82,9 +85,10 @@ class _Line:
             ready = self.sequence.ready + (gap_between(self.sequence, None, stop.visit.enter) or 0)
             self.writer.at_most(fixed(ready), self.tasks[stop.task].start, stop.there)
         gap = uniform_gap(self.sequence, self.visitors)
-        if gap is None:
+        if gap is None or (gap and len(self.stops) <= _MOST_PAIRED):
             for one, other in combinations(self.stops, 2):
-                self._keep_apart(one, other)
+                if not self._has_between(one, other) and not self._has_between(other, one):
+                    self._keep_apart(one, other)
         elif gap:
             self.writer.no_overlap([self._padded(task, gap) for task in self.stops])
 
@@ -124,6 +128,10 @@ class _Line:
             start, length.plus(gap), end.plus(gap), self.variables.pick(task, self.visitors[task])
         )
 
+    def _has_between(self, before: int, after: int) -> bool:
+        """Whether a third visitor is sure to come between the two. They are then no neighbours, and its gaps do."""
+        return bool(self.ahead.after[before] & self.ahead.before[after] & self.sure)
+
     def _may_precede(self, before: Stop, after: Stop, gap: int) -> bool:
         windows = self.variables.windows
         if windows.earliest_end[before.task] + gap > windows.latest_start[after.task]:
@@ -153,12 +161,11 @@ class _Line:
         """The pairs that can be direct neighbours, with their changeover."""
         sequence, ahead = self.sequence, self.ahead
         for after in stops:
-            earlier = ahead.before[after.task] & self.sure
-            if not earlier and sequence.first[after.visit.enter] != FORBIDDEN:
+            if not ahead.before[after.task] & self.sure and sequence.first[after.visit.enter] != FORBIDDEN:
                 yield None, after, sequence.first[after.visit.enter]
             for before in stops:
                 changeover = sequence.table[before.visit.leave][after.visit.enter]
-                if before.task == after.task or changeover == FORBIDDEN or ahead.after[before.task] & earlier:
+                if before.task == after.task or changeover == FORBIDDEN or self._has_between(before.task, after.task):
                     continue
                 if self._may_precede(before, after, sequence.changeovers[changeover].gap):
                     yield before, after, changeover

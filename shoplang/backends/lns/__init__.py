@@ -84,7 +84,7 @@ class _Whole:
                 self.attempt(0.1 * 4**turn)
 
     def _search_exactly(self, problem: Problem, settings: Settings, monitor: Monitor) -> Outcome:
-        return search(problem, settings, monitor, parameters_for_step(self._effort))
+        return search(problem, settings, monitor, parameters_for_step(problem, self._effort))
 
     def _search_natively(self, effort: int) -> None:
         native, core, settings = import_module("shoplang.backends.native"), self.core, self.settings

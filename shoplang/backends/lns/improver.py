@@ -30,9 +30,12 @@ class _Arm:
     pick: Neighbourhood
     size: float = _FIRST_SIZE
     merit: float = 0.5
+    growth: float = 1.3
+    """Fast until the first size that is too large."""
 
     def learn(self, settled: bool, gained: bool, most: int) -> None:
-        self.size = max(2.0, min(most, self.size * (1.1 if settled else 0.85)))
+        self.size = max(2.0, min(most, self.size * (self.growth if settled else 0.85)))
+        self.growth = self.growth if settled else 1.07
         self.merit += 0.15 * (gained - self.merit)
 
 
@@ -59,17 +62,17 @@ class Improver:
     def step(self, settings: Settings, must_stop: Callable[[], bool]) -> bool:
         """Free a part of the board's plan and solve it again. Returns whether that improved the board."""
         layout, random = self._current(), self.random
-        if not layout.work:
-            return False
         arm = random.choices(self.arms, [0.1 + arm.merit for arm in self.arms])[0]
         free = with_choices(layout, arm.pick(layout, round(arm.size), random))
         reduction = Reduction(Scope(self.ties, layout, free, elastic_around(layout, free), random))
         found: list[Solution] = []
+        problem = self._goal(reduction)
         outcome = search(
-            self._goal(reduction),
+            problem,
             replace(settings, seed=random.getrandbits(31)),
             Monitor(found.append, lambda _: None, must_stop),
-            parameters_for_step(self.effort),
+            parameters_for_step(problem, self.effort),
+            stream=False,
         )
         gained = bool(found) and self._accept(layout, reduction.merged(found[-1]))
         arm.learn(outcome is Outcome.OPTIMAL, gained, len(layout.work))

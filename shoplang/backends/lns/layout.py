@@ -48,6 +48,11 @@ class Layout:
         return {job: end for job, end in enumerate(ends) if end is not None}
 
     @cached_property
+    def may_pull_back(self) -> bool:
+        """Whether a task that shifts may have to take earlier tasks of its job along."""
+        return any(lag.to_end or lag.gap < 0 for lag in self.core.lags)
+
+    @cached_property
     def work_by_job(self) -> dict[int, list[int]]:
         tasks: dict[int, list[int]] = defaultdict(list)
         for task in self.work:

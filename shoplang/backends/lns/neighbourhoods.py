@@ -7,7 +7,7 @@ from shoplang.backends.lns.layout import Layout
 from shoplang.core.model import ABSENT, Kind
 
 _ALL_ELASTIC = 800
-"""Up to this many performed tasks, all that are not free may shift. Beyond it, only some near the free ones."""
+"""All tasks from the first free one on may shift if they are no more than this. Else only some near the free ones."""
 _FEWEST_ELASTIC = 150
 
 Neighbourhood = Callable[[Layout, int, Random], list[int]]
@@ -20,6 +20,8 @@ def time_window(layout: Layout, size: int, random: Random) -> list[int]:
 
 def some_machines(layout: Layout, size: int, random: Random) -> list[int]:
     """A stretch of time on a few machines that could do each other's work, or else on any few."""
+    if not layout.work:
+        return []
     core, seed = layout.core, random.choice(layout.work)
     others = [resource for mode in core.tasks[seed].modes for resource, _ in mode.uses]
     others = random.sample(others, len(others)) + random.sample(list(layout.users), len(layout.users))
@@ -62,10 +64,12 @@ def with_choices(layout: Layout, tasks: Iterable[int]) -> set[int]:
 
 def elastic_around(layout: Layout, free: set[int]) -> set[int]:
     """The tasks that keep their modes and their order, but may shift to make room or to take it up."""
-    if len(layout.by_start) <= _ALL_ELASTIC:
-        return set(layout.by_start) - free
-    core, (modes, starts, _, _) = layout.core, layout.solution
+    core, (modes, starts, ends, _) = layout.core, layout.solution
     first = min((starts[task] for task in free if layout.resources_of(task)), default=0)
+    unfinished = {job for job, end in layout.job_ends.items() if end >= first} if layout.may_pull_back else set()
+    rest = [task for task in layout.by_start if ends[task] >= first or core.tasks[task].job in unfinished]
+    if len(rest) <= _ALL_ELASTIC:
+        return set(rest) - free
     wanted, reached, edge = len(free) + max(_FEWEST_ELASTIC, 2 * len(free)), set(free), free
     while edge and len(reached) < wanted:
         near = {task for job in {core.tasks[task].job for task in edge} for task in core.jobs[job].tasks}
