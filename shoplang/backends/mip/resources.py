@@ -77,7 +77,7 @@ def _sizes(core: Core, capacity: Profile, demand: int, modes: list[Mode]) -> Siz
 def _by_tick(
     core: Core, windows: Windows, users: list[Users], machines: list[int], pools: dict[int, Sizes]
 ) -> dict[int, Sizes]:
-    """Where the horizon is short, time indexing is for pools, and for crowded machines if the objective adds up jobs."""
+    """On a short horizon, time indexing is for pools, and for crowded machines if the objective adds up jobs."""
     chosen = {index: sizes for index, sizes in pools.items() if _have_fixed_lengths(core, users[index])}
     entries = sum(_tick_entries(core, windows, users[index]) for index in chosen)
     if entries > _MOST_TICK_ENTRIES:
