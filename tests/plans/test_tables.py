@@ -72,7 +72,7 @@ def test_text_stays_text(text, tmp_path):
             "utf-16",
         ),
         (
-            "sep=|\nkind|job|op|machine|start|end|é\nOperation|a|cut|crew, saw, crew|0|1:30:30\n|b|cut|saw|2 h|2:30",
+            "sep=|\nkind|job|op|machine|start|end|é\nOperation|a|cut|crew, saw, crew|0|1h 30.5min\n|b|cut|saw|2 h|150 min",
             "cp1252",
         ),
         (

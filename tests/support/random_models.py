@@ -184,7 +184,10 @@ class _Writer:
         for need in self.pick([["jig[1]"], ["any(jig)"], ["crew"], ["jig[1] + crew"], ["jig[1]", "crew"]]):
             first = self.random.randrange(len(statements))
             last = self.number(first, len(statements) - 1) + 1
-            statements[first:last] = [f"hold {need} {{ {'; '.join(statements[first:last])} }}"]
+            inside = "; ".join(statements[first:last])
+            if "crew" in need:
+                inside = inside.replace("2 * crew", "crew")
+            statements[first:last] = [f"hold {need} {{ {inside} }}"]
 
     def operation(self, job, name, order, plain=False):
         earlier = [each for each in self.operations if order == "free" or not each.startswith(job)]
