@@ -12,13 +12,13 @@ from shoplang.backends.native.listing.tables import NONE, Rows, blank, record
 from shoplang.core.profile import FOREVER
 from shoplang.kernels.arrays import Floats
 
-_LOOK_AHEAD = 2.0
+LOOK_AHEAD = 2.0
 """The apparent tardiness cost of a task falls by a factor of e for this many mean lengths of slack."""
 _LEAD_TIME = 2.0
 """It allows for this many times the work that comes after the task, since that will queue too."""
 
 
-class _Facts(NamedTuple):
+class Facts(NamedTuple):
     """For each mode of each task."""
 
     length: Floats
@@ -27,7 +27,7 @@ class _Facts(NamedTuple):
     weight: Floats
 
 
-RULES: dict[str, Callable[[_Facts], Floats]] = {
+RULES: dict[str, Callable[[Facts], Floats]] = {
     "edd": lambda facts: facts.due,
     "fifo": lambda facts: np.zeros_like(facts.length),
     "spt": lambda facts: facts.length,
@@ -44,12 +44,12 @@ def desk_for(problem: Problem, rule: str, places: Rows) -> Desk:
     tasks, owners = problem.tables.tasks, problem.owners
     jobs = tasks["job"][owners]
     length = problem.tables.modes["length"].astype(float)
-    facts = _Facts(length, problem.work_after[owners], problem.dues[jobs], np.maximum(problem.weights[jobs], 1e-9))
+    facts = Facts(length, problem.work_after[owners], problem.dues[jobs], np.maximum(problem.weights[jobs], 1e-9))
     clerk, rankings = record(CLERK), blank(RANKING, len(owners))
     clerk["by_arrival"], clerk["by_changeover"] = rule == "fifo", rule == NEAREST
     rankings["key"] = RULES["edd" if rule == NEAREST else rule](facts)
     if rule == "atc":
-        clerk["fade"] = 1 / (_LOOK_AHEAD * problem.mean_length)
+        clerk["fade"] = 1 / (LOOK_AHEAD * problem.mean_length)
         urgent = facts.due - length - _LEAD_TIME * facts.work_after
         rankings["urgent"] = np.maximum(urgent, 0) if (problem.dues < FOREVER).any() else 0
     rankings[tasks["latest_start"][owners] < FOREVER] = 0, ARRIVAL / 2
