@@ -168,3 +168,19 @@ def test_what_a_rule_tells_apart_is_no_twin(difference, jobs, machines):
     core = symmetry.core
     optimum = objective_of(core, plain_solutions(core)[-1])[0] * core.objective[0].scale
     assert solve_text(TWINS + difference).objective == (optimum,)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_breaking_symmetry_loses_no_optimum(seed):
+    features = [feature for feature in PLANT if feature not in ("after", "requires", "calendars", "pauses")]
+    text = random_model(seed, features).replace("job a {", "job a[1..2] {")
+    model = model_of(text)
+    lowered = lower(model.ir)
+    core, solutions = lowered.core, plain_solutions(lowered.core)
+    for solution in solutions:
+        renamed = Symmetry(core).renamed(solution)
+        assert check(model, lowered.lift(renamed)).ok
+        assert objective_of(core, renamed) == objective_of(core, solution)
+    plan = solve_text(text, workers=1)
+    optimum = objective_of(core, solutions[-1])[0] * core.objective[0].scale if solutions else None
+    assert (plan.objective and plan.objective[0]) == optimum

@@ -59,8 +59,8 @@ class Improver:
         """Whether neighbourhoods have grown to the whole model, which CP-SAT may then as well be given."""
         return self._layout is not None and any(arm.size >= len(self._layout.work) for arm in self.arms)
 
-    def step(self, settings: Settings, must_stop: Callable[[], bool]) -> bool:
-        """Free a part of the board's plan and solve it again. Returns whether that improved the board."""
+    def step(self, settings: Settings, must_stop: Callable[[], bool]) -> None:
+        """Free a part of the board's plan and solve it again."""
         layout, random = self._current(), self.random
         arm = random.choices(self.arms, [0.1 + arm.merit for arm in self.arms])[0]
         free = with_choices(layout, arm.pick(layout, round(arm.size), random))
@@ -77,7 +77,6 @@ class Improver:
         gained = bool(found) and self._accept(layout, reduction.merged(found[-1]))
         arm.learn(outcome is Outcome.OPTIMAL, gained, len(layout.work))
         self.idle_steps = 0 if gained else self.idle_steps + 1
-        return gained
 
     def _current(self) -> Layout:
         """Its own plan, unless the board's is better."""
