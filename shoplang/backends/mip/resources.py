@@ -14,7 +14,7 @@ _MOST_TICK_ENTRIES = 50_000
 """Past this many coefficients, a time-indexed relaxation takes longer to solve than its tightness is worth."""
 
 _CROWD = 8
-"""With fewer tasks on each machine, branching on their order is quicker than any tighter relaxation."""
+"""With fewer tasks on a resource, branching on their order is quicker than any tighter relaxation."""
 
 
 class Treatment(NamedTuple):
@@ -77,14 +77,23 @@ def _sizes(core: Core, capacity: Profile, demand: int, modes: list[Mode]) -> Siz
 def _by_tick(
     core: Core, windows: Windows, users: list[Users], machines: list[int], pools: dict[int, Sizes]
 ) -> dict[int, Sizes]:
-    """On a short horizon, time indexing is for pools, and for crowded machines if the objective adds up jobs."""
-    chosen = {index: sizes for index, sizes in pools.items() if _have_fixed_lengths(core, users[index])}
+    """On a short horizon, time indexing is for crowded pools, and for crowded machines if the objective adds up jobs.
+
+    Changeovers need order variables anyway, and the two together are slower than either.
+    """
+    if core.sequences:
+        return {}
+    chosen = {
+        index: sizes
+        for index, sizes in pools.items()
+        if len(users[index]) >= _CROWD and _have_fixed_lengths(core, users[index])
+    }
     entries = sum(_tick_entries(core, windows, users[index]) for index in chosen)
     if entries > _MOST_TICK_ENTRIES:
         return {}
     shared = [index for index in machines if len(users[index]) > 1]
     crowded = any(len(users[index]) >= _CROWD for index in shared)
-    if crowded and core.objective[0].jobs and not (core.shared_orders or core.sequences):
+    if crowded and core.objective[0].jobs and not core.shared_orders:
         entries += sum(_tick_entries(core, windows, users[index]) for index in shared)
         lasting = all(mode.least for index in shared for mode in _modes(core, users[index]))
         if entries <= _MOST_TICK_ENTRIES and lasting and all(_have_fixed_lengths(core, users[at]) for at in shared):

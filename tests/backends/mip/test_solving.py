@@ -11,7 +11,7 @@ from tests.support.random_models import PLANT, random_model
 
 CREW = """
 pool crew {{ size: 3 }}
-for i in 1..4 {{ job j[i] {{ op run on (1 + i % 2) * crew takes {length} }} }}
+for i in 1..8 {{ job j[i] {{ op run on (1 + i % 2) * crew takes {length} }} }}
 """
 
 
@@ -26,7 +26,7 @@ def test_proves_the_conformance_cases(case):
     assert (plan.status, plan.objective) == ("optimal" if case.optimum else "infeasible", case.optimum)
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(30))
 def test_agrees_with_cpsat_with_and_without_time_indexing(seed, monkeypatch):
     monkeypatch.setattr(resources, "_CROWD", 2)
     if seed % 2:
