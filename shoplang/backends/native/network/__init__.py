@@ -7,7 +7,10 @@ follow from them as longest paths, so a later choice can still delay an earlier 
 from functools import partial
 
 from shoplang.backends.native.engine import Starter
+from shoplang.backends.native.listing.rules import RULES
+from shoplang.backends.native.network import orders
 from shoplang.backends.native.network.annealing import Annealing
+from shoplang.backends.native.network.dispatch import Beam, Dispatch
 from shoplang.backends.native.network.packing import Packed
 from shoplang.core.model import Core, Measure
 from shoplang.diagnostics import Span
@@ -15,10 +18,16 @@ from shoplang.diagnostics import Span
 
 def prepare(core: Core, method: str | None) -> Starter | None:
     if method in (None, "local", "insertion"):
-        return partial(Annealing, Packed(core))
+        return partial(Annealing, Packed(core), orders.by_urgency(core))
+    if method == "beam":
+        return partial(Beam, Packed(core), orders.by_urgency(core))
+    if method == "setups":
+        return partial(Dispatch, Packed(core), orders.by_changeovers(core))
+    if method in RULES:
+        return partial(Dispatch, Packed(core), orders.by_rule(core, method))
     return None
 
 
 def warm() -> None:
     nothing = Core("", "min", 1, 0, (), (), (), (Measure(),), Span("", 1, 1))
-    Annealing(Packed(nothing), 0, 0).advance(1, 0.0)
+    Annealing(Packed(nothing), [], 0, 0).advance(1, 0.0)

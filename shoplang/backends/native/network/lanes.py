@@ -80,7 +80,7 @@ class Lanes:
         tables.columns(at.TABLE, [(*self._changeovers(tables, each.sequence), *each[1:]) for each in self.all])
 
     def _changeovers(self, tables: Tables, sequence: Sequence | None) -> Row:
-        """The table has `first` as its last row. A forbidden changeover is one more, which is charged as a violation."""
+        """The table has `first` as its last row. A forbidden changeover is one more, charged as a violation."""
         if sequence is None:
             return tables.vector([0]), 1, tables.vector([0]), 0, 0, 0
         numbers = chain(*sequence.table, sequence.first)
@@ -88,7 +88,7 @@ class Lanes:
         gaps = tables.vector([*(changeover.gap for changeover in sequence.changeovers), 0])
         steps = [self.core.tasks[step] for step in next(iter(sequence.steps.values()), ())]
         allowed = [changeover.steps for changeover in sequence.changeovers] + [(frozenset({ABSENT}),) * len(steps)]
-        masks = [tables.mask(step, each[place]) for each in allowed for place, step in enumerate(steps)]
+        masks = [tables.mask(step, each[place], any) for each in allowed for place, step in enumerate(steps)]
         return table, len(sequence.first), gaps, tables.vector(masks), len(steps), sequence.ready
 
 

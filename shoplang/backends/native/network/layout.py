@@ -48,7 +48,7 @@ ORIGIN, MAKESPAN, WORST_TARDINESS, BEYOND, JOB_ENDS = range(1, 6)
 # Measures. After the objective's ranks come the caps.
 VIOLATION, COMPACTNESS, PULL_BEYOND, PUSH_BEYOND, FIRST_RANK = range(5)
 
-# How a term reads a node's time: ticks above or below its pivot, 1 if past or at it, the time, the open time until then.
+# How a term reads a node's time: ticks above or below its pivot, 1 if past or at it, all or open ticks until then.
 ABOVE, BELOW, PAST, AT, ELAPSED, WORKED = range(6)
 
 # Tags of arcs that are not lags. An arc between neighbours in a lane has the tag `NEIGHBOUR - lane`.
@@ -101,7 +101,7 @@ RELEASE, LATEST, RANK, KEY, QUEUED, PARENT, DEPTH, JUMPED, WATCHED = range(22, 3
 ORDER, QUEUE = 31, 32  # nodes by time, and those to propagate from
 WISH, BARRED, CURSOR, EVENT = range(33, 37)  # by task; by mode of the task in hand; by lane; events by time
 MARK, OFFERED, TRIED = range(37, 40)  # by level
-TODO_FIRST, TODO_LAST, TODO_AIM = range(40, 43)  # the ranges of tasks to insert
+TODO_FIRST, TODO_LAST, TODO_AIM = range(40, 43)  # ranges to insert, each near a rank or else `LAST_AIM`
 REFERENCE, WINDOW_TOTAL, BEST_TOTAL, BEST_MODE, BEST_TIME, BEST_NEXT = range(43, 49)
 STATES = 49
 
@@ -109,18 +109,20 @@ STATES = 49
 TASKS, NODES, JOBS, SLOTS, SCORED, RESERVOIRS, HAS_CALENDARS, HAS_PULLS, HORIZON, TRAIL_LIMIT, LEVELS = range(11)
 # counts that change
 STAGE, TRAIL, FRONT, WAITING, STAMP, LAPS, BOTTOM, TODO, DONE, FOUND, WORK, APPENDING = range(11, 23)
-LOW, HIGH, WINDOW, WINDOW_ROUNDS, ROUNDS_LEFT, FOCUS, TACTICS = range(23, 30)
-COUNTS = 30
+LOW, HIGH, WINDOW, WINDOW_ROUNDS, ROUNDS_LEFT, FOCUS, TACTICS, LAST_AIM = range(23, 31)
+COUNTS = 31
 
 STARTING, BUILDING, IMPROVING, HOPELESS = range(4)
 
 # dials that make up a tactic: see `tactics.Tactic`
-PICKED, RADIUS, SPREAD, SLAB, WITH_KIN, SWAP, ROAM, REACH, BACK, PATIENCE, QUOTA = range(11)
-NOISE, HASTE, CROWDING, LOYALTY, STRICT, DECIDE_FIRST = range(11, 17)
-TACTIC_DIALS = 17
+PICKED, RADIUS, SPREAD, SLAB, WITH_KIN, AIMING, ROAM, REACH, BACK, PATIENCE, QUOTA = range(11)
+NOISE, HASTE, CROWDING, LOYALTY, STRICT, DECIDE_FIRST, AMBITION = range(11, 18)
+TACTIC_DIALS = 18
+OWN_PLACE, ANY_PLACE, IN_A_ROW, IN_OLD_ORDER = range(4)
+"""Where ranges aim: where each was; where one of them was; each at the one before, in any order or the old one."""
 # other dials, all in units of the score
-HEAT, PACE, USUAL_LENGTH, BASE, ROOM, WINDOW_SHARE = range(17, 23)
-DIALS = 23
+HEAT, PACE, USUAL_LENGTH, BASE, ROOM, WINDOW_SHARE = range(18, 24)
+DIALS = 24
 
 # rates
 SLOPE, LOAD = 0, 1  # by node: the least, and a likely, rise of the score for each tick past `LATEST`

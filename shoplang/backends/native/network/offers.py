@@ -172,7 +172,7 @@ def _first_place(net: Net, task: int, lane: int, head: int) -> tuple[int, int]:
     order = facts[at.SHARED, lane] * net.counts[at.JOBS]
     turn = at.NONE if order < 0 else state[at.TURN, order + facts[at.JOB, task]]
     reach = int(net.dials[at.REACH])
-    back = 0 if net.counts[at.APPENDING] else int(net.dials[at.BACK]) + (reach >> 1 if aim > head else 0)
+    back = 0 if net.counts[at.APPENDING] else int(net.dials[at.BACK]) * (2 if aim > head else 1)
     while slot != lane:
         other = facts[at.TASK, slot]
         if state[at.TIME, 2 * other + 1] <= time and state[at.RANK, 2 * other + 1] < net.counts[at.HIGH]:

@@ -39,7 +39,7 @@ def clear(packed: Packed, net: Net) -> None:
     net.state[: at.BEST_TOTAL] = packed.blank[: at.BEST_TOTAL]
     net.rates[at.SLOPE], net.rates[at.LOAD] = 0.0, net.dials[at.PACE]
     net.rates[at.WEIGHT, [at.PULL_BEYOND, at.PUSH_BEYOND]] = 0.0
-    net.counts[[at.TRAIL, at.WAITING, at.ROUNDS_LEFT, at.LOW]] = 0
+    net.counts[[at.TRAIL, at.WAITING, at.ROUNDS_LEFT, at.LOW, at.LAST_AIM]] = 0
     net.counts[at.HIGH], net.counts[at.STAGE] = packed.nodes - 1, at.STARTING
     net.dials[: at.TACTIC_DIALS] = BUILDING
 
@@ -48,7 +48,7 @@ def enlist(net: Net, ranges: Sequence[range], aim: int = at.NONE) -> None:
     """Have the next iterations insert these. Without `aim`, each goes near the one before it."""
     net.state[at.TODO_FIRST, : len(ranges)] = [each.start for each in ranges]
     net.state[at.TODO_LAST, : len(ranges)] = [each.stop for each in ranges]
-    net.state[at.TODO_AIM, : len(ranges) + 1] = aim
+    net.state[at.TODO_AIM, : len(ranges)] = aim
     net.counts[at.TODO], net.counts[at.DONE] = len(ranges), 0
 
 

@@ -36,7 +36,7 @@ def search(net: Net, iterations: int) -> None:
 
 @inlined
 def _build(net: Net) -> None:
-    state, counts = net.state, net.counts
+    counts = net.counts
     counts[at.TRAIL] = 0
     if counts[at.DONE] == counts[at.TODO]:
         sort_nodes(net, counts[at.NODES] // 3)
@@ -45,13 +45,9 @@ def _build(net: Net) -> None:
         _accept(net, True)
         counts[at.STAGE] = at.IMPROVING
         return
-    index = counts[at.DONE]
-    counts[at.DONE] += 1
     _copy(net, at.TOTAL, at.REFERENCE, counts[at.SCORED])
-    _insert_range(net, index, _ANY_SCORE, True)
-    for task in range(state[at.TODO_FIRST, index], state[at.TODO_LAST, index]):
-        if state[at.LANE, net.facts[at.FIRST_SLOT, task]] >= 0 and state[at.TODO_AIM, index + 1] < 0:
-            state[at.TODO_AIM, index + 1] = state[at.TIME, 2 * task]
+    _insert_range(net, counts[at.DONE], _ANY_SCORE, True)
+    counts[at.DONE] += 1
 
 
 @inlined
@@ -104,20 +100,39 @@ def _round(net: Net) -> bool:
 def _insert_range(net: Net, index: int, cutoff: float, must: bool) -> bool:
     """If it `must` and finds no place near its aim, the range goes after all else."""
     state, counts = net.state, net.counts
-    mark, bottom, aim = counts[at.TRAIL], state[at.CELL, at.PENDING], state[at.TODO_AIM, index]
+    mark, bottom = counts[at.TRAIL], state[at.CELL, at.PENDING]
+    first, last = state[at.TODO_FIRST, index], state[at.TODO_LAST, index]
     counts[at.BOTTOM], net.dials[at.BASE] = bottom, score(net)
     for appending in range(1 + must):
-        put(net, at.CELL, at.AIM, max(0, aim))
-        schedule_range(net, state[at.TODO_FIRST, index], state[at.TODO_LAST, index])
-        patience = _LAST_PATIENCE if appending else int(net.dials[at.PATIENCE] * (state[at.CELL, at.PENDING] - bottom))
+        put(net, at.CELL, at.AIM, _time_near(net, state[at.TODO_AIM, index]))
+        schedule_range(net, first, last)
+        patience = int(net.dials[at.PATIENCE] * (state[at.CELL, at.PENDING] - bottom))
         counts[at.APPENDING] = appending
-        inserted = insert(net, cutoff, patience, 0 if appending else patience)
+        inserted = insert(
+            net, cutoff, _LAST_PATIENCE if appending else patience, int(patience * net.dials[at.AMBITION])
+        )
         counts[at.APPENDING] = 0
         if inserted:
             put(net, at.CELL, at.PENDING, bottom)
+            for task in range(last - 1, first - 1, -1):
+                if state[at.LANE, net.facts[at.FIRST_SLOT, task]] >= 0:
+                    counts[at.LAST_AIM] = state[at.TIME, 2 * task + 1]
             return True
         undo(net, mark)
     return False
+
+
+@inlined
+def _time_near(net: Net, rank: int) -> int:
+    """The time that a place in the old order of nodes has come to: that of the last start before it that is placed."""
+    if rank < 0:
+        return int(net.counts[at.LAST_AIM])
+    for earlier in range(min(rank, net.counts[at.HIGH]) - 1, -1, -1):
+        node = net.state[at.ORDER, earlier]
+        is_start = node < 2 * net.counts[at.TASKS] and not node & 1
+        if is_start and net.state[at.LANE, net.facts[at.FIRST_SLOT, node >> 1]] >= 0:
+            return int(net.state[at.TIME, node])
+    return 0
 
 
 @kernel

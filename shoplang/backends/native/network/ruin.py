@@ -15,7 +15,7 @@ _MOST_KIN = 8
 
 @inlined
 def ruin(net: Net) -> None:
-    """Take out what the tactic says, and list the ranges to insert again, each with a time to aim at."""
+    """Take out what the tactic says, and list the ranges to insert again, each with a rank to aim at."""
     state, counts, dials, chance = net.state, net.counts, net.dials, net.chance
     low, size = counts[at.LOW], counts[at.HIGH] - counts[at.LOW]
     centre, radius, spread = below(chance, size), int(dials[at.RADIUS]), min(size, int(dials[at.SPREAD]))
@@ -34,7 +34,7 @@ def ruin(net: Net) -> None:
         for _ in range(min(len(kin), 3)):
             _take_around(net, net.rows[kin.start + below(chance, len(kin)), 0], radius)
         entry += 1
-    _shuffle_ranges(net)
+    _arrange_ranges(net)
 
 
 @inlined
@@ -68,7 +68,7 @@ def _take_around(net: Net, centre: int, radius: int) -> None:
         if facts[at.OWNER, task] >= 0 or min(ranks) < counts[at.LOW] or max(ranks) >= counts[at.HIGH]:
             continue
         if aim < 0 and state[at.LANE, facts[at.FIRST_SLOT, task]] >= 0:
-            aim = state[at.TIME, 2 * task]
+            aim = ranks[0]
         state[at.WISH, task] = mode if mode >= at.OUT else state[at.WISH, task]
         if radius >= WHOLE or mode > at.OUT:
             take_out(net, task, facts[at.RESTING, task] if radius >= WHOLE else at.GHOST)
@@ -77,19 +77,25 @@ def _take_around(net: Net, centre: int, radius: int) -> None:
         entry += 1
     if entry == counts[at.TODO]:
         counts[at.TODO] += 1
-        state[at.TODO_FIRST, entry], state[at.TODO_LAST, entry], state[at.TODO_AIM, entry] = first, last, max(0, aim)
+        state[at.TODO_FIRST, entry], state[at.TODO_LAST, entry] = first, last
+        state[at.TODO_AIM, entry] = aim if aim >= 0 else state[at.RANK, 2 * centre]
     state[at.TODO_FIRST, entry] = min(first, state[at.TODO_FIRST, entry])
     state[at.TODO_LAST, entry] = max(last, state[at.TODO_LAST, entry])
 
 
 @inlined
-def _shuffle_ranges(net: Net) -> None:
-    """Ranges go back in any order, each aimed where it was, where another one was, or anywhere."""
-    state, counts, chance = net.state, net.counts, net.chance
+def _arrange_ranges(net: Net) -> None:
+    """Put the ranges in the order in which they go back, and give each its aim."""
+    state, counts, chance, aiming = net.state, net.counts, net.chance, net.dials[at.AIMING]
+    earliest = counts[at.HIGH]
     for entry in range(counts[at.TODO] - 1, -1, -1):
         other = below(chance, entry + 1)
-        for field in range(at.TODO_FIRST, at.TODO_AIM + (0 if net.dials[at.SWAP] else 1)):
+        for rival in range(entry + 1 if aiming == at.IN_OLD_ORDER else 0):
+            other = rival if state[at.TODO_AIM, rival] > state[at.TODO_AIM, other] else other
+        for field in range(at.TODO_FIRST, at.TODO_AIM + (0 if aiming == at.ANY_PLACE else 1)):
             state[field, entry], state[field, other] = state[field, other], state[field, entry]
-        if share(chance) < net.dials[at.ROAM]:
-            node = state[at.ORDER, counts[at.LOW] + below(chance, counts[at.HIGH] - counts[at.LOW])]
-            state[at.TODO_AIM, entry] = max(0, state[at.TIME, node])
+        earliest = min(earliest, state[at.TODO_AIM, entry])
+        if aiming >= at.IN_A_ROW:
+            state[at.TODO_AIM, entry] = at.NONE if entry else earliest
+        elif share(chance) < net.dials[at.ROAM]:
+            state[at.TODO_AIM, entry] = counts[at.LOW] + below(chance, counts[at.HIGH] - counts[at.LOW])

@@ -1,6 +1,6 @@
 """The shared arrays in the making."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import accumulate
 from typing import TypeAlias
 
@@ -28,10 +28,10 @@ class Tables:
             self._numbers += key or (0,)
         return start
 
-    def mask(self, task: Task, modes: frozenset[int]) -> int:
-        """A vector with 1 for these modes of Core, and for a ghost if they are all that it can take."""
+    def mask(self, task: Task, modes: frozenset[int], ghost: Callable[[list[int]], bool] = all) -> int:
+        """A vector with 1 for these modes of Core, and for a ghost if they are all (or any) of those it can take."""
         real = [int(mode in modes) for mode in range(len(task.modes))]
-        return self.vector((0, int(bool(real) and all(real)), int(ABSENT in modes), *real))
+        return self.vector((0, int(bool(real) and ghost(real)), int(ABSENT in modes), *real))
 
     def uniform(self, task: Task, value: int) -> int:
         return self.vector((value,) * (at.FIRST_REAL + len(task.modes)))

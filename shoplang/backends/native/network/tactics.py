@@ -3,6 +3,7 @@
 from random import Random
 from typing import NamedTuple
 
+from shoplang.backends.native.network import layout as at
 from shoplang.backends.native.network.ruin import WHOLE
 
 
@@ -18,8 +19,7 @@ class Tactic(NamedTuple):
     slab: int = 0
     """How many nodes in a row are all picked."""
     with_kin: bool = False
-    swap: bool = False
-    """Jobs aim at each other's times."""
+    aiming: int = at.OWN_PLACE
     roam: float = 0.0
     """The chance that a job aims at any time."""
     reach: int = 4
@@ -39,9 +39,12 @@ class Tactic(NamedTuple):
     strict: bool = True
     """Give up on a choice once the score is too high, although a later one might bring it down."""
     decide_first: bool = False
+    ambition: float = 1.0
+    """The share of the patience within which an insertion is not yet good enough."""
 
 
 BUILDING = Tactic()
+DISPATCHING = Tactic(back=0, patience=8.0)
 COPYING = Tactic(reach=1, back=0, patience=0.0, loyalty=1e30)
 
 
@@ -51,16 +54,16 @@ def draw(random: Random, jobs: int, nodes: int, is_monotone: bool) -> Tactic:
     style = pick(["jobs", "jobs", "stretches", "slab"])
     is_wild = random.random() < (0.3 if nodes < 80 else 0.03)
     return Tactic(
-        picked=0 if style == "slab" else min(jobs, pick([1, 2, 2, 3, 3, 4] if style == "jobs" else [2, 3, 4, 6])),
+        picked=0 if style == "slab" else min(jobs, pick([1, 2, 2, 3, 3, 4, 6] if style == "jobs" else [2, 3, 4, 6])),
         radius=WHOLE if style == "jobs" else pick([0, 1, 1]) if style == "slab" else pick([1, 2, 3, 6]),
         spread=pick([per_job * 2, per_job * 4, per_job * 8, nodes]) if style == "jobs" else pick([10, 20, 40, 80]),
         slab=pick([6, 12, 20, 32]) if style == "slab" else 0,
         with_kin=random.random() < 0.4,
-        swap=random.random() < 0.5,
+        aiming=random.randrange(4) if style == "jobs" else pick([at.OWN_PLACE, at.IN_OLD_ORDER]),
         roam=pick([0, 0, 0.5, 1]) if style == "jobs" else 0,
-        reach=pick([2, 3, 4, 6]) + 4 * is_wild,
+        reach=pick([2, 3, 4, 6, 9]) + 4 * is_wild,
         back=pick([0, 1, 1, 2]) + 2 * is_wild,
-        patience=pick([0.5, 1, 2, 4, 8]),
+        patience=pick([0.5, 1, 2, 4, 8, 16]),
         quota=pick([0.15, 0.3, 0.6]),
         noise=1000 if is_wild else pick([0.03, 0.1, 0.3, 1]),
         haste=pick([0.03, 0.1, 0.3, 1]),
@@ -68,4 +71,12 @@ def draw(random: Random, jobs: int, nodes: int, is_monotone: bool) -> Tactic:
         loyalty=pick([0, 0, 0.3]),
         strict=random.random() < (0.95 if is_monotone else 0.5) and not is_wild,
         decide_first=random.random() < 0.5,
+        ambition=0 if is_wild else pick([0, 0.3, 1]),
     )
+
+
+def cross(random: Random, parent: Tactic, other: Tactic) -> Tactic:
+    """Mostly the parent. What is taken out comes whole from one of the two."""
+    ruin = (parent if random.random() < 0.6 else other)[: at.WITH_KIN]
+    rest = (own if random.random() < 0.75 else new for own, new in list(zip(parent, other, strict=True))[at.WITH_KIN :])
+    return Tactic._make((*ruin, *rest))
