@@ -16,7 +16,7 @@ from shoplang.backends.minizinc.running.process import Values
 from shoplang.backends.minizinc.writing import Search, model_text, search_without_learning
 from shoplang.core.bounds import Bounds
 from shoplang.core.evaluate import value_of
-from shoplang.core.model import Solution
+from shoplang.core.model import ABSENT, Solution
 
 _FIRST_PROOF_SHARE = 0.15
 _NEIGHBOURHOOD_SHARE = 0.2
@@ -82,7 +82,8 @@ class _Turns:
         if self.layout.is_plain:
             return {"guide_start": list(plan.starts)}
         modes = [self.layout.number(task, mode) for task, mode in enumerate(plan.modes)]
-        return {"guide_start": list(plan.starts), "guide_end": list(plan.ends), "guide_mode": modes}
+        ends = [start if mode == ABSENT else end for mode, start, end in zip(*plan[:3], strict=True)]
+        return {"guide_start": list(plan.starts), "guide_end": ends, "guide_mode": modes}
 
     def _found(self, values: Values) -> None:
         problem = self.layout.problem
