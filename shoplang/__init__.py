@@ -4,9 +4,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from shoplang.api import Model, Result, ShopError, load, load_plan, solve, verify
+    from shoplang.api import Model, Result, ShopError, load, load_plan, simulate, solve, verify
 
-__all__ = ["Model", "Result", "ShopError", "load", "load_plan", "solve", "verify"]
+__all__ = ["Model", "Result", "ShopError", "load", "load_plan", "simulate", "solve", "verify"]
 
 
 def __getattr__(name: str) -> Any:

@@ -3,19 +3,26 @@
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
+from datetime import datetime, timedelta
+from fractions import Fraction
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from shoplang import checker, saving, solving
+from shoplang import checker, saving, solving, verifying
 from shoplang.diagnostics import ShopError
 from shoplang.ir.model import Model
 from shoplang.loading import load_any
 from shoplang.plans import formats
 from shoplang.plans.plan import Plan
+from shoplang.replanning.run import replan, start_of
 
-__all__ = ["Model", "Result", "ShopError", "load", "load_plan", "solve", "verify"]
+if TYPE_CHECKING:
+    from shoplang.simulation import Simulation
+
+__all__ = ["Model", "Result", "ShopError", "load", "load_plan", "simulate", "solve", "verify"]
 
 PathLike = str | os.PathLike[str]
+Time = float | Fraction | str | timedelta
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,6 +72,10 @@ def solve(
     seed: int = 0,
     iterations: int | None = None,
     mip_solver: str = "highs",
+    from_plan: Plan | PathLike | None = None,
+    now: Time | datetime | None = None,
+    freeze: Time | None = None,
+    actuals: PathLike | None = None,
 ) -> Result:
     """The best checked plan within `time_limit` seconds (default 30). Look at its `status` first."""
     options = solving.Options(
@@ -76,12 +87,36 @@ def solve(
         iterations=iterations,
         mip_solver=mip_solver,
     )
-    return _result(model, solving.solve(model, options))
+    if from_plan is now is freeze is actuals is None:
+        return _result(model, solving.solve(model, options))
+    source = None if from_plan is None or isinstance(from_plan, Plan) else Path(from_plan)
+    earlier = None if from_plan is None else _plan(model, from_plan)
+    start = start_of(model, earlier, source, now, freeze, None if actuals is None else Path(actuals))
+    return _result(model, replan(model, options, start))
+
+
+def simulate(
+    model: Model,
+    plan: Plan | PathLike,
+    *,
+    runs: int = 1000,
+    seed: int = 0,
+    workers: int | None = None,
+    early: bool = False,
+) -> "Simulation":
+    """Run the plan under the model's randomness. The same seed gives the same figures on any number of workers."""
+    from shoplang import simulation
+
+    return simulation.simulate(model, _plan(model, plan), runs, seed, workers, early)
 
 
 def verify(model: Model, plan: Plan | PathLike) -> checker.Verdict:
     """Check a result or a plan's file. The verdict has `ok`, `faults`, `warnings`, `metrics` and `objective`."""
-    return checker.check(model, plan if isinstance(plan, Plan) else load_plan(model, plan))
+    return verifying.verify(model, _plan(model, plan))
+
+
+def _plan(model: Model, plan: Plan | PathLike) -> Plan:
+    return plan if isinstance(plan, Plan) else load_plan(model, plan)
 
 
 def _result(model: Model, plan: Plan) -> Result:

@@ -1,24 +1,21 @@
 """One run: a model goes to a back end, and what comes back is checked before anyone sees it."""
 
 import math
-import os
 import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar
 
 from shoplang import backends
-from shoplang.backends.board import Board, Settings
+from shoplang.backends.board import Settings
 from shoplang.checker import check
-from shoplang.core.evaluate import objective_of
-from shoplang.diagnostics import Diagnostic, InternalError, UnsupportedError, UsageError, did_you_mean
+from shoplang.cores import available_cores
+from shoplang.diagnostics import Diagnostic, InternalError, UsageError, did_you_mean
 from shoplang.exact import Num, show, simplest
 from shoplang.ir.model import Model
-from shoplang.ir.shop import Shop
-from shoplang.lowering import lower
 from shoplang.plans.plan import Plan, Status
+from shoplang.preparing import Prepared, prepare
 
 S = TypeVar("S")
 
@@ -74,9 +71,10 @@ class Options:
 
     def settings(self, started: float) -> Settings:
         seconds = self.time_limit or (math.inf if self.iterations else DEFAULT_SECONDS)
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
         deadline = started + min(seconds, 1e6)
-        return Settings(deadline, self.workers or cores, self.seed, self.iterations, self.method, self.mip_solver)
+        return Settings(
+            deadline, self.workers or available_cores(), self.seed, self.iterations, self.method, self.mip_solver
+        )
 
 
 class Progress(NamedTuple):
@@ -90,54 +88,61 @@ Watcher = Callable[[Progress], bool | None]
 """Hears of the run about ten times a second, and may return True to end it."""
 
 
-@dataclass(frozen=True)
-class Prepared(Generic[S]):
-    """A model made ready for the back ends, whatever its kind."""
+def solve(
+    model: Model,
+    options: Options,
+    *,
+    started: float | None = None,
+    watch: Watcher | None = None,
+    first: Plan | None = None,
+) -> Plan:
+    """The best checked plan within the limit, which counts from `started`. Ctrl-C ends the search early.
 
-    board: Board[S]
-    search: Callable[[str, Settings], None]
-    lift: Callable[[S], Plan]
-    scales: tuple[Num, ...]
-    empty: Plan
-    """What a result without rows says."""
-
-    def progress(self, started: float) -> Progress:
-        best = self.board.best
-        objective = best and tuple(
-            simplest(value * scale) for value, scale in zip(best.value, self.scales, strict=True)
-        )
-        bounds = zip(self.board.bounds, self.scales, strict=True)
-        bound = tuple(None if value is None else simplest(value * scale) for value, scale in bounds)
-        return Progress(time.monotonic() - started, objective, bound, tuple(self.board.notes))
-
-
-def solve(model: Model, options: Options, *, started: float | None = None, watch: Watcher | None = None) -> Plan:
-    """The best checked plan within the limit, which counts from `started`. Ctrl-C ends the search early."""
+    The search sets out from `first`. If that plan keeps every rule, the result is no worse.
+    """
     started = time.monotonic() if started is None else started
     clock = time.thread_time()
-    prepared = prepare(model)
+    prepared = prepare(model, options.seed)
     # Lifting, checking and saving a plan take about twice as long as lowering its model.
     settings = options.settings(started)
-    reserve = min(0.1 + 2 * (time.thread_time() - clock), settings.seconds_left / 3)
+    reserve = min(0.1 + 2 * (time.thread_time() - clock) + prepared.revalue_seconds, settings.seconds_left / 3)
+    if first is not None:
+        _set_out_from(model, prepared, first)
     _search(prepared, options.chosen_backend, replace(settings, deadline=settings.deadline - reserve), started, watch)
     plan = _conclude(model, prepared, options.chosen_backend)
+    if first is not None and prepared.revalue is None:
+        plan = _no_worse(model, plan, first)
     recorded = replace(plan, params=model.params, durations=model.durations, data=model.data)
     return replace(recorded, backend=options.chosen_backend, seconds=round(time.monotonic() - started, 3))
 
 
-def prepare(model: Model) -> Prepared[Any]:
-    if not isinstance(model.ir, Shop):
-        raise UnsupportedError("lines cannot be solved", model.ir.span)
-    lowered = lower(model.ir)
-    core = lowered.core
-    board = Board(partial(objective_of, core), len(core.objective))
-    return Prepared(
-        board,
-        lambda name, settings: backends.run(name, core, settings, board),
-        lowered.lift,
-        tuple(measure.scale for measure in core.objective),
-        Plan(unit=core.unit, tick=core.tick, start=model.ir.start),
-    )
+def _set_out_from(model: Model, prepared: Prepared[S], first: Plan) -> None:
+    for solution in prepared.near(first):
+        if check(model, prepared.lift(solution)).ok:
+            prepared.board.offer(solution, "the earlier plan")
+            return
+
+
+def _no_worse(model: Model, plan: Plan, first: Plan) -> Plan:
+    """An edited plan may have times off the grid that the search is on."""
+    verdict = check(model, first)
+    if not verdict.ok or (plan.objective is not None and plan.objective <= verdict.objective):
+        return plan
+    rows = {name: getattr(first, name) for name in ("operations", "setups", "moves", "holds", "skipped", "stations")}
+    bound = plan.bound if plan.status in ("feasible", "unknown") else (None,) * len(plan.bound)
+    return replace(plan, **rows, status="feasible", objective=verdict.objective, bound=bound, metrics=verdict.metrics)
+
+
+def _progress(prepared: Prepared[S], started: float) -> Progress:
+    board = prepared.board
+
+    def scaled(value: int, rank: int) -> Num:
+        return simplest(value * prepared.scales[rank])
+
+    objective = board.best and tuple(scaled(value, rank) for rank, value in enumerate(board.best.value))
+    bounds = board.bounds if prepared.proofs_hold else [None] * len(board.bounds)
+    bound = tuple(None if value is None else scaled(value, rank) for rank, value in enumerate(bounds))
+    return Progress(time.monotonic() - started, objective, bound, tuple(board.notes))
 
 
 def _search(prepared: Prepared[S], backend: str, settings: Settings, started: float, watch: Watcher | None) -> None:
@@ -156,7 +161,7 @@ def _search(prepared: Prepared[S], backend: str, settings: Settings, started: fl
     threading.Thread(target=work, name=backend, daemon=True).start()
     try:
         while not ended.wait(min(0.1, settings.seconds_left)) and settings.seconds_left:
-            if watch is not None and watch(prepared.progress(started)):
+            if watch is not None and watch(_progress(prepared, started)):
                 break
     except KeyboardInterrupt:
         board.note(INTERRUPTED)
@@ -166,16 +171,16 @@ def _search(prepared: Prepared[S], backend: str, settings: Settings, started: fl
     if failures:
         raise failures[0]
     if watch is not None:
-        watch(prepared.progress(started))
+        watch(_progress(prepared, started))
 
 
 def _conclude(model: Model, prepared: Prepared[S], backend: str) -> Plan:
     board = prepared.board
     board.close()
-    _, objective, bound, notes = prepared.progress(0)
+    _, objective, bound, notes = _progress(prepared, 0)
     diagnostics = (*model.warnings, *notes)
     if board.best is None or objective is None:
-        status: Status = "infeasible" if board.infeasible else "unknown"
+        status: Status = "infeasible" if board.infeasible and prepared.proofs_hold else "unknown"
         bound = (None,) * len(bound) if board.infeasible else bound
         return replace(prepared.empty, status=status, bound=bound, diagnostics=diagnostics)
     plan = prepared.lift(board.best.solution)
@@ -183,13 +188,15 @@ def _conclude(model: Model, prepared: Prepared[S], backend: str) -> Plan:
     proved = board.proved_ranks
     if not verdict.ok:
         raise _bug(f"`{board.best.source}` gave a plan that breaks a rule", verdict.faults)
-    if verdict.objective != objective:
+    if prepared.revalue is not None:
+        objective = prepared.revalue(plan)
+    elif verdict.objective != objective:
         claimed, found = (", ".join(map(show, values)) for values in (objective, verdict.objective))
         raise _bug(f"`{backend}` valued its plan at {claimed}, and the checker at {found}")
     pairs = zip(bound[: proved + 1], objective, strict=False)
     if board.infeasible or any(least is not None and least > value for least, value in pairs):
         raise _bug(f"`{backend}` gave a plan that its own proof rules out")
-    status = "optimal" if board.optimal else "feasible"
+    status = "optimal" if board.optimal and prepared.proofs_hold else "feasible"
     checked = replace(plan, status=status, objective=objective, bound=bound, metrics=dict(verdict.metrics))
     return replace(checked, diagnostics=(*diagnostics, *verdict.warnings))
 

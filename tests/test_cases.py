@@ -6,7 +6,7 @@ import shoplang
 from shoplang.backends import NAMES
 from tests.support import cases, solve_model
 
-CASES = cases("core", "plant")
+CASES = cases("core", "plant", "chance")
 
 
 @pytest.mark.parametrize("case", CASES, ids=str)

@@ -7,7 +7,7 @@ from shoplang.checker import hours, jobs, lengths, needs, requires, resources, r
 from shoplang.checker.binding import bind
 from shoplang.checker.metrics import measure, weighted
 from shoplang.checker.schedule import Schedule, listed
-from shoplang.diagnostics import Diagnostic, UnsupportedError
+from shoplang.diagnostics import Diagnostic, ShopError, UnsupportedError
 from shoplang.exact import Num, show
 from shoplang.ir.model import Model
 from shoplang.ir.shop import Shop
@@ -21,6 +21,7 @@ RULES: tuple[Callable[[Schedule], Iterator[Diagnostic]], ...] = (
     jobs.followers_are_skipped,
     needs.needs_are_met,
     lengths.operations_take_their_time,
+    lengths.slots_give_the_confidence,
     lengths.steps_take_their_time,
     lengths.work_lies_in_the_horizon,
     lengths.times_lie_on_the_grid,
@@ -74,8 +75,8 @@ def check(model: Model, plan: Plan) -> Verdict:
     shop = model.ir
     if not isinstance(shop, Shop):
         raise UnsupportedError("the checker does not take lines", shop.span)
-    if mismatch := _mismatch(shop, plan):
-        return Verdict(faults=(mismatch,))
+    if fault := mismatch(shop, plan):
+        return Verdict(faults=(fault,))
     schedule, faults = bind(shop, plan)
     schedule.metrics = measure(schedule)
     for rule in RULES:
@@ -109,7 +110,12 @@ def complete(shop: Shop, plan: Plan) -> Plan:
     )
 
 
-def _mismatch(shop: Shop, plan: Plan) -> Diagnostic | None:
+def require_same_model(shop: Shop, plan: Plan) -> None:
+    if fault := mismatch(shop, plan):
+        raise ShopError([fault])
+
+
+def mismatch(shop: Shop, plan: Plan) -> Diagnostic | None:
     """Why there is no point in going through the rules, if so."""
     if plan.status in ("infeasible", "unknown") and not plan.operations:
         return Diagnostic(f"the plan holds no schedule: its status is `{plan.status}`", shop.span)

@@ -46,7 +46,7 @@ def _closed(calendar: Calendar, start: Num, end: Num) -> Iterator[Stretch]:
 def _timed(schedule: Schedule) -> Iterator[tuple[Run | StepRun | Move, dict[str, Num], bool]]:
     """Each task that obeys calendars, the resources whose calendars those are, and whether it may pause."""
     if schedule.closing:
-        yield from ((run, run.engaged, run.mode.pause) for run in schedule.runs)
+        yield from ((run, run.engaged, run.mode.pause) for run in schedule.runs if not run.mode.begun)
         yield from ((step, step.resources, step.step.pause) for step in schedule.steps)
         yield from ((move, move.resources, False) for move in schedule.moves)
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Iterable, Iterator
 
-from shoplang.checker.schedule import Performed, Schedule, working_time
+from shoplang.checker.schedule import Performed, Run, Schedule, working_time
 from shoplang.exact import Num, simplest
 from shoplang.ir.base import Term
-from shoplang.ir.shop import METRICS, Shop
+from shoplang.ir.shop import METRICS, Ref, Shop
 
 
 def _lateness(schedule: Schedule) -> Iterator[tuple[Num, Num]]:
@@ -26,6 +26,14 @@ def _cost(schedule: Schedule) -> Num:
     )
 
 
+def _changes(schedule: Schedule) -> int:
+    runs = ((planned, schedule.find(Ref(job=planned.job, op=planned.op))) for planned in schedule.shop.baseline)
+    return sum(
+        isinstance(run, Run) and (run.start, run.row.resources) != (planned.start, planned.resources)
+        for planned, run in runs
+    )
+
+
 _MEASURES: dict[str, Callable[[Schedule], Num]] = {
     "makespan": lambda s: max((done.end for done in s.jobs.values()), default=0),
     "tardiness": lambda s: sum(weight * late for weight, late in _lateness(s) if late > 0),
@@ -39,7 +47,7 @@ _MEASURES: dict[str, Callable[[Schedule], Num]] = {
     "setup_time": lambda s: sum(map(working_time, s.steps)),
     "work": lambda s: sum(map(working_time, s.runs)),
     "cost": _cost,
-    "changes": lambda _: 0,
+    "changes": _changes,
 }
 
 
@@ -53,7 +61,7 @@ def _has_costs(shop: Shop) -> bool:
 
 def _relevant(shop: Shop) -> set[str]:
     """The metrics that the model names, and those that it has the data for."""
-    names = {"makespan", "flow_time", "work"}
+    names = {"makespan", "flow_time", "work", *(["changes"] if shop.baseline else ()), *shop.settled.keys() & {"cost"}}
     names |= {term.metric for rank in shop.objective for term in rank.terms}
     names |= {term.metric for cap in shop.caps for term in cap.terms}
     names |= {expectation.subject for expectation in shop.expectations}
@@ -69,8 +77,8 @@ def _relevant(shop: Shop) -> set[str]:
 
 
 def measure(schedule: Schedule) -> dict[str, Num]:
-    relevant = _relevant(schedule.shop)
-    return {name: simplest(_MEASURES[name](schedule)) for name in METRICS if name in relevant}
+    relevant, settled = _relevant(schedule.shop), schedule.shop.settled
+    return {name: simplest(_MEASURES[name](schedule) + settled.get(name, 0)) for name in METRICS if name in relevant}
 
 
 def weighted(terms: Iterable[Term], metrics: dict[str, Num]) -> Num:

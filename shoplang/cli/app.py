@@ -17,6 +17,7 @@ COMMANDS = {
     "solve": "solve",
     "check": "check",
     "verify": "verify",
+    "simulate": "simulate",
     "compile": "compile",
     "import": "importing",
     "test": "test",

@@ -1,5 +1,6 @@
 """The arguments and options that several subcommands share."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -33,6 +34,9 @@ Iterations = Annotated[
     int | None, typer.Option(metavar="N", help="Stop the native search after N steps. This repeats exactly.")
 ]
 MipSolver = Annotated[str, typer.Option(metavar="NAME", help="The Pyomo solver for --backend mip.")]
+Now = Annotated[
+    str | None, typer.Option(metavar="TIME", help="A time or a date. Work that starts before it is a fact.")
+]
 
 
 def pairs(option: str, texts: list[str] | None) -> dict[str, str]:
@@ -70,3 +74,10 @@ def model_and_plan(
     recorded = read_plan(plan_path) if plan_path.suffix.lower() == ".json" else Plan()
     model = load_for_plan(path, recorded, input_format, pairs("--set", sets), data, durations)
     return model, read_plan(plan_path, model)
+
+
+def as_of(model: "Model", plan: "Plan", now: str | None) -> "Plan":
+    """The plan as one made at `now`. A table does not record that, as JSON does."""
+    from shoplang.moments import read_moment
+
+    return plan if now is None or plan.now is not None else replace(plan, now=read_moment(model, now, "--now"))

@@ -15,6 +15,11 @@ Outputs = Annotated[
     list[Path] | None,
     typer.Option("--output", "-o", metavar="FILE", help="Save as .json, .csv, .xlsx, .html or .svg. Repeatable."),
 ]
+Earlier = Annotated[Path | None, typer.Option("--from", metavar="PLAN", help="Start from this plan.")]
+Freeze = Annotated[
+    str | None, typer.Option(metavar="TIME", help="Work planned this soon after --now keeps its resources and order.")
+]
+Actuals = Annotated[Path | None, typer.Option(metavar="FILE", help="What really happened, where it was not the plan.")]
 
 
 def command(
@@ -30,6 +35,10 @@ def command(
     seed: options.Seed = 0,
     iterations: options.Iterations = None,
     mip_solver: options.MipSolver = "highs",
+    earlier: Earlier = None,
+    now: options.Now = None,
+    freeze: Freeze = None,
+    actuals: Actuals = None,
     outputs: Outputs = None,
     progress: Annotated[bool, typer.Option("--progress", help="Log each improvement to standard error.")] = False,
     as_json: options.AsJson = False,
@@ -51,9 +60,17 @@ def command(
     )
     for output in outputs or ():
         saving.require_target(output)
-    model = options.model_from(path, sets, data, durations, input_format)
+    if earlier is None:
+        model, first = options.model_from(path, sets, data, durations, input_format), None
+    else:
+        model, first = options.model_and_plan(path, earlier, sets, data, durations, input_format)
     with live_progress(progress) as watch:
-        plan = solving.solve(model, chosen, started=cli.STARTED, watch=watch)
+        if first is now is freeze is actuals is None:
+            plan = solving.solve(model, chosen, started=cli.STARTED, watch=watch)
+        else:
+            from shoplang.replanning.run import replan, start_of
+
+            plan = replan(model, chosen, start_of(model, first, earlier, now, freeze, actuals), cli.STARTED, watch)
     if not as_json:
         print_diagnostics(plan.diagnostics)
         print(summary(model, plan))

@@ -15,12 +15,14 @@ def command(
     data: options.Data = None,
     durations: options.Durations = None,
     input_format: options.InputFormat = None,
+    now: options.Now = None,
     as_json: options.AsJson = False,
 ) -> int:
     """Check a plan against a model: each broken rule, and the metrics."""
-    from shoplang.checker import check
+    from shoplang.verifying import verify
 
-    verdict = check(*options.model_and_plan(path, plan_path, sets, data, durations, input_format))
+    model, plan = options.model_and_plan(path, plan_path, sets, data, durations, input_format)
+    verdict = verify(model, options.as_of(model, plan, now))
     diagnostics = (*verdict.faults, *verdict.warnings)
     if as_json:
         print_json(

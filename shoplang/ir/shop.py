@@ -105,6 +105,8 @@ class Mode:
     hold first). Vehicles give no place."""
     family: int = 0
     """Modes of one family agree in every property that a setup reads."""
+    begun: bool = False
+    """When replanning: it is under way, so its length is a fact that no calendar or break changes."""
     span: Where
 
 
@@ -294,6 +296,16 @@ class Planning:
 
 
 @node
+class Planned:
+    """An operation of an earlier plan that has not begun."""
+
+    job: str
+    op: str
+    start: Exact
+    resources: dict[str, Exact]
+
+
+@node
 class Shop:
     kind: Literal["shop"] = "shop"
     title: str = ""
@@ -312,4 +324,8 @@ class Shop:
     objective: tuple[Rank, ...]
     planning: Planning = field(default_factory=Planning)
     expectations: tuple[Expectation, ...] = ()
+    baseline: tuple[Planned, ...] = ()
+    """When replanning: what `changes` counts against."""
+    settled: dict[str, Exact] = field(default_factory=dict)
+    """When replanning: what the past adds to each metric."""
     span: Where

@@ -19,6 +19,7 @@ PACKAGES = (
     "shoplang.backends.native.network",
     "shoplang.backends.native.flow",
     "shoplang.backends.native.project",
+    "shoplang.simulation",
 )
 
 _STALE_SECONDS = 30 * 86400

@@ -11,6 +11,7 @@ from shoplang.core.model import Core, Solution
 from shoplang.ir.shop import Shop
 from shoplang.lowering import chains, holds, hours, lengths, operations, relations, routes, setups, transport
 from shoplang.lowering.draft import Draft
+from shoplang.lowering.embed import embed
 from shoplang.lowering.freeze import freeze
 from shoplang.lowering.horizon import safe_horizon
 from shoplang.lowering.lift import lift
@@ -44,6 +45,10 @@ class Lowered:
     def lift(self, solution: Solution) -> Plan:
         """The rows of the plan that `solution` stands for."""
         return lift(self.draft, self.core, solution)
+
+    def embed(self, plan: Plan) -> Solution | None:
+        """The solution nearest to `plan`. It may break rules."""
+        return embed(self.draft, self.core, plan)
 
 
 def lower(shop: Shop) -> Lowered:

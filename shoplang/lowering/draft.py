@@ -40,6 +40,8 @@ class Option(NamedTuple):
     """It has no place of its own, and is wherever its job is."""
     calendar: int | None = None
     step: ir.Step | None = None
+    risk: int = 0
+    """Under `plan confidence`, its part of the draft's `risk_budget`."""
 
 
 @dataclass(slots=True, eq=False)
@@ -167,6 +169,9 @@ class Draft:
         self.links: list[Link] = []
         self.nogoods: list[tuple[When, Span]] = []
         self.successions: list[Succession] = []
+        self.risk_budget = 0
+        self.restricted = False
+        """Whether some plans were left out, so that a proof about Core is none about the model."""
         self.works: list[Work] = []
         """All tasks in Core's order, once frozen."""
 

@@ -12,7 +12,9 @@ def keep_open_hours(draft: Draft) -> None:
     if not draft.hours.closing:
         return
     faults: dict[Span, Diagnostic] = {}
-    for work, _ in draft.operations():
+    for work, op in draft.operations():
+        if op.modes[0].begun:
+            continue
         options = in_open_hours(draft, work.options)
         if not options and not work.optional:
             faults.setdefault(work.span, _fits_nowhere(draft, work))

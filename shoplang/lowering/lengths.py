@@ -1,6 +1,8 @@
 """The length planned for each operation: its breaks counted as `plan` says, then rounded to the resolution."""
 
-from shoplang.diagnostics import ShopError, UnsupportedError
+from importlib import import_module
+
+from shoplang.diagnostics import ShopError
 from shoplang.exact import Num, round_down, round_up, show, simplest
 from shoplang.ir import shop as ir
 from shoplang.lowering.draft import Draft, Option, Work
@@ -8,8 +10,6 @@ from shoplang.lowering.draft import Draft, Option, Work
 
 def plan_lengths(draft: Draft) -> None:
     shop = draft.shop
-    if shop.planning.kind == "confidence":
-        raise UnsupportedError("`plan confidence` is not available", shop.planning.span, "use `plan mean`")
     machines_break = any(resource.breaks for resource in shop.resources)
     for work, op in draft.operations():
         breaks = shop.planning.kind == "mean" and (machines_break or any(mode.breaks for mode in op.modes))
@@ -17,10 +17,14 @@ def plan_lengths(draft: Draft) -> None:
             work.options = [_with_repairs(option, breaks_of(draft, op, option)) for option in work.options]
         if shop.resolution is not None:
             work.options = [_rounded(work, option, shop.resolution) for option in work.options]
+    if shop.planning.kind == "confidence":
+        import_module("shoplang.lowering.confidence").add_slack(draft)  # it needs numpy
 
 
 def breaks_of(draft: Draft, op: ir.Operation, option: Option) -> tuple[ir.Break, ...]:
     """All the breaks that strike an operation done this way."""
+    if op.modes[option.tag].begun:
+        return ()
     names = dict.fromkeys(name for name, _ in option.uses + option.held)
     return op.modes[option.tag].breaks + tuple(each for name in names for each in draft.resources[name].breaks)
 

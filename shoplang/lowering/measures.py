@@ -17,13 +17,14 @@ def objective_of(draft: Draft, core: Core) -> tuple[Measure, ...]:
 
 
 def caps_of(draft: Draft, core: Core) -> tuple[Cap, ...]:
-    return (*_required(draft, core), *_budgets(draft, core), *_step_limits(draft, core))
+    return (*_required(draft, core), *_budgets(draft, core), *_step_limits(draft, core), *_confidence(draft, core))
 
 
 def _sum(draft: Draft, core: Core, terms: tuple[Term, ...]) -> Tally:
     tally = Tally(core)
     for term in terms:
         METRICS[term.metric](draft, tally, term.factor)
+        tally.constant += term.factor * draft.shop.settled.get(term.metric, 0)
     return tally
 
 
@@ -70,3 +71,12 @@ def _step_limits(draft: Draft, core: Core) -> Iterator[Cap]:
             tally = Tally(core)
             add_steps(draft, tally, index, counting(name))
             yield _cap(f"limit of {name} on {succession.machine.name}", tally, limit, span)
+
+
+def _confidence(draft: Draft, core: Core) -> Iterator[Cap]:
+    """The risks of all slots are within their budget."""
+    if draft.risk_budget:
+        tally = Tally(core)
+        for work, _ in draft.operations():
+            tally.add_modes(work.index, (option.risk for option in work.options))
+        yield _cap("confidence", tally, draft.risk_budget, draft.shop.planning.span or draft.shop.span)

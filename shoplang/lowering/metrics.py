@@ -71,7 +71,18 @@ def cost(draft: Draft, tally: Tally, factor: Num) -> None:
 
 
 def changes(draft: Draft, tally: Tally, factor: Num) -> None:
-    """Without an earlier plan, nothing changes."""
+    baseline = {(planned.job, planned.op): planned for planned in draft.shop.baseline}
+    declared = {resource.name for resource in draft.shop.resources}
+    for each, op in draft.operations():
+        if planned := baseline.get((each.job.source.name, op.name)):
+            uses = ({name: units for name, units in option.uses if name in declared} for option in each.options)
+            start, off_grid = divmod(planned.start, tally.core.tick)
+            kept = frozenset(mode for mode, used in enumerate(uses) if used == planned.resources and not off_grid)
+            tally.stays[each.index] = (
+                factor + tally.stays.get(each.index, (0,))[0],
+                max(0, start),
+                kept if start >= 0 else frozenset(),
+            )
 
 
 def add_steps(draft: Draft, tally: Tally, sequence: int, amount: Callable[[ir.Step], Num]) -> None:

@@ -23,6 +23,7 @@ def _times(draft: Draft) -> Iterator[Num | None]:
     yield from (time for work in draft.works for time in (work.release, work.deadline))
     yield from (link.gap for link in draft.links)
     yield from (time for job in shop.jobs for time in (job.release, job.due))
+    yield from (round_down(planned.start, shop.resolution) for planned in shop.baseline)
     for succession in draft.successions:
         yield from (change.gap for change in succession.changes)
         yield from (step.time for change in succession.changes for step in change.steps)

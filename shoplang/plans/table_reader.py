@@ -15,6 +15,7 @@ from shoplang.plans.plan import HoldRow, MoveRow, OperationRow, Plan, SetupRow
 from shoplang.plans.snapping import LARGEST, snap
 from shoplang.plans.table import COLUMNS, LINE_COLUMNS, SHEET, unguarded
 from shoplang.tables import Clock, Column, Rows, Sheet, Workbook, is_workbook, open_sheet, read_rows
+from shoplang.tables.columns import BadCell
 from shoplang.tables.numbers import read_number
 
 KINDS = ("operation", "setup", "move", "hold", "skipped")
@@ -146,13 +147,22 @@ def _time(cells: dict[str, Any], column: str, grid: Num) -> Num:
 
 
 def _used(cells: dict[str, Any], column: str) -> dict[str, Num]:
-    text, at = cells[column], 0
+    try:
+        return parse_resources(cells[column])
+    except BadCell as fault:
+        raise _CellError(column, fault.cause, fault.hint) from None
+
+
+def parse_resources(text: str) -> dict[str, Num]:
+    """The resources in a cell such as `mill[2] + 2 * operator`."""
+    at = 0
     used: dict[str, Num] = {}
     while at < len(text):
         found = _USE.match(text, at)
         if found is None:
-            cause = f"holds `{text[:60]}`, which is not a list of resources"
-            raise _CellError(column, cause, "write it like `mill[2] + 2 * operator`")
+            raise BadCell(
+                f"holds `{text[:60]}`, which is not a list of resources", "write it like `mill[2] + 2 * operator`"
+            )
         units = snap(simplest(Fraction(found["units"].replace(",", ".")))) if found["units"] else 1
         used[found["name"]] = used.get(found["name"], 0) + units
         at = found.end()

@@ -8,7 +8,8 @@ from shoplang.exact import Num, show
 from shoplang.ir.base import Rank
 from shoplang.ir.model import Model
 from shoplang.ir.shop import Resource, Shop
-from shoplang.plans.plan import Plan
+from shoplang.plans.moved import what_moved
+from shoplang.plans.plan import OperationRow, Plan
 from shoplang.reports.text import columns, counted, gap_text, metrics_lines, printable, ranks_text
 from shoplang.reports.usage import Activity, activities_by_resource, late_jobs, load, moment, stretches
 
@@ -27,7 +28,7 @@ def summary(model: Model, plan: Plan) -> str:
     lines.append(f"{goal} = {ranks_text(plan.objective)}{_bound_text(plan)}")
     lines += ["", f"Metrics (times in {plan.unit})", *metrics_lines(plan.metrics)]
     if isinstance(model.ir, Shop):
-        lines += [*_late(model.ir, plan), *_skipped(plan), *_chart(model.ir, plan)]
+        lines += [*_late(model.ir, plan), *_skipped(plan), *_moved(model.ir, plan), *_chart(model.ir, plan)]
     return "\n".join(lines)
 
 
@@ -72,6 +73,25 @@ def _skipped(plan: Plan) -> Iterator[str]:
         more = f" and {len(plan.skipped) - _MOST_JOBS} more" if len(plan.skipped) > _MOST_JOBS else ""
         yield ""
         yield printable(f"Skipped: {', '.join(plan.skipped[:_MOST_JOBS])}{more}")
+
+
+def _moved(shop: Shop, plan: Plan) -> Iterator[str]:
+    if plan.replan is None or not plan.replan.earlier:
+        return
+
+    def slot(row: OperationRow | None) -> str:
+        return f"{moment(shop, row.start)} {' + '.join(row.resources)}".strip() if row else ""
+
+    rows = [
+        (f"{row.job}.{row.op}", slot(before) or "new", "->", slot(after) or "dropped")
+        for before, after in what_moved(plan)
+        if (row := before or after)
+    ]
+    yield ""
+    yield f"What moved: {counted(len(rows), 'operation') if rows else 'nothing'}"
+    yield from columns(rows[:_MOST_ROWS])
+    if len(rows) > _MOST_ROWS:
+        yield f"  and {len(rows) - _MOST_ROWS} more, under `moved` in the JSON plan"
 
 
 def _chart(shop: Shop, plan: Plan) -> Iterator[str]:

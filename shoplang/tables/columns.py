@@ -1,6 +1,7 @@
 """A column's type, and how its cells become values."""
 
 import math
+import re
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
@@ -18,6 +19,7 @@ from shoplang.tables.workbook import CellError
 REQUIRED: Any = object()
 
 _TRUTHS = {"true": True, "yes": True, "1": True, "1.0": True, "false": False, "no": False, "0": False, "0.0": False}
+_HOUR = re.compile(r"\d?\d:\d\d(:\d\d)?")
 _WANTED = {
     "int": ("a whole number", "write digits only, or declare the column as `number` or `text`"),
     "number": ("a number", "write it like `12.5`"),
@@ -101,7 +103,17 @@ class CellReader:
         return f"{column.name}: {column.type}" + (f"({', '.join(kept)})" if kept else "")
 
     def _quantity(self, cell: Any) -> Num | None:
-        kind = self._column.type
+        kind, start = self._column.type, self._clock.start
+        if (
+            kind == "moment"
+            and start
+            and start.time() != time()
+            and (isinstance(cell, time) or _HOUR.fullmatch(str(cell)))
+        ):
+            cause = f"holds `{cell}`, which may be a time of day or the time since the start at {start:%H:%M}"
+            raise BadCell(
+                cause, f"write a date, like `{start:%Y-%m-%d} {str(cell)[:5]}`, or a time with a unit, like `4h`"
+            )
         if kind in ("time", "moment") and (length := self._time(cell)) is not None:
             return length
         if kind in ("date", "moment"):

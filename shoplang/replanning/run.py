@@ -1,0 +1,122 @@
+"""Solving from an earlier plan."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TypeVar
+
+from shoplang import solving
+from shoplang.checker import complete, require_same_model
+from shoplang.diagnostics import InternalError, ShopError, UsageError
+from shoplang.exact import SECONDS, Num, divide, round_up, simplest
+from shoplang.ir.model import Model
+from shoplang.ir.shop import Shop
+from shoplang.moments import read_length, read_moment
+from shoplang.plans.plan import HoldRow, MoveRow, OperationRow, Plan, Replan, SetupRow
+from shoplang.replanning.actuals import read_actuals
+from shoplang.replanning.facts import Facts, gather, key_of
+from shoplang.replanning.remainder import Remainder, with_baseline
+from shoplang.tables import Clock
+from shoplang.verifying import verify
+
+Row = TypeVar("Row", OperationRow, SetupRow, MoveRow, HoldRow)
+
+
+@dataclass(frozen=True)
+class Start:
+    """Where a run starts from. Times are in the shop's unit."""
+
+    plan: Plan
+    source: str | None = None
+    now: Num | None = None
+    freeze: Num | None = None
+    actuals: Path | None = None
+
+    def __post_init__(self) -> None:
+        if self.now is None and (self.freeze is not None or self.actuals is not None):
+            raise UsageError("`--freeze` and `--actuals` need to know what time it is", hint="add `--now`")
+        if min(self.now or 0, self.freeze or 0) < 0:
+            raise UsageError("`--now` and `--freeze` cannot be below 0", hint="time 0 is the shop's `start`")
+
+
+def start_of(
+    model: Model, plan: Plan | None, source: Path | None, now: object, freeze: object, actuals: Path | None
+) -> Start:
+    """`now` and `freeze` are as the user gave them: texts, numbers, dates or `None`."""
+    return Start(
+        plan or Plan(unit=model.ir.unit),
+        source and str(source),
+        None if now is None else read_moment(model, now, "--now"),
+        None if freeze is None else read_length(model, freeze, "--freeze"),
+        actuals,
+    )
+
+
+def replan(
+    model: Model,
+    options: solving.Options,
+    start: Start,
+    started: float | None = None,
+    watch: solving.Watcher | None = None,
+) -> Plan:
+    shop = model.ir
+    if not isinstance(shop, Shop):
+        if start.now is not None:
+            raise ShopError("a line has no clock, so `--now` means nothing", shop.span, "use `--from` alone")
+        return solving.solve(model, options, started=started, watch=watch, first=start.plan)
+    if start.plan.operations or start.source:
+        require_same_model(shop, start.plan)
+    earlier = complete(shop, _on_clock_of(shop, start.plan))
+    if start.now is None and earlier.now is None:
+        record = Replan(start.source, earlier=earlier.operations, earlier_holds=earlier.holds)
+        whole = replace(model, ir=with_baseline(shop, record))
+        return replace(solving.solve(whole, options, started=started, watch=watch, first=earlier), replan=record)
+    # A plan that was made at some time keeps that past.
+    now = round_up(max(0, earlier.now or 0) if start.now is None else start.now, shop.resolution)
+    facts = gather(shop, earlier, now, read_actuals(start.actuals, shop, now) if start.actuals else {})
+    record = _record(start, earlier, facts)
+    remainder = Remainder(shop, facts, record)
+    left = replace(model, ir=remainder.shop, warnings=(*model.warnings, *remainder.notes))
+    plan = solving.solve(left, options, started=started, watch=watch, first=remainder.cut(earlier))
+    plan = replace(remainder.join(plan) if plan.objective is not None else plan, now=now, replan=record)
+    if plan.objective is not None and (faults := verify(model, plan).faults):
+        raise InternalError(faults[:5])
+    return plan
+
+
+def _record(start: Start, earlier: Plan, facts: Facts) -> Replan:
+    begun = dict.fromkeys(map(key_of, facts.rows.operations))
+    return Replan(
+        start.source,
+        start.actuals and str(start.actuals),
+        start.freeze,
+        tuple(begun),
+        tuple(row for row in earlier.operations if key_of(row) not in begun),
+        tuple(row for row in earlier.holds if key_of(row) not in begun),
+    )
+
+
+def _on_clock_of(shop: Shop, plan: Plan) -> Plan:
+    """The plan in the shop's unit, with its times counted from the shop's `start`."""
+    scale = divide(SECONDS[plan.unit], SECONDS[shop.unit])
+    shift = Clock(shop.unit).elapsed(plan.start - shop.start) if plan.start and shop.start else 0
+    if scale == 1 and not shift:
+        return plan
+
+    def moved(time: Num) -> Num:
+        return simplest(time * scale + shift)
+
+    def timed(row: Row) -> Row:
+        if isinstance(row, OperationRow | SetupRow):
+            row = row._replace(pauses=tuple((moved(since), moved(to)) for since, to in row.pauses))
+        return row._replace(start=moved(row.start), end=moved(row.end))
+
+    return replace(
+        plan,
+        unit=shop.unit,
+        start=shop.start,
+        now=None if plan.now is None else moved(plan.now),
+        operations=tuple(map(timed, plan.operations)),
+        setups=tuple(map(timed, plan.setups)),
+        moves=tuple(map(timed, plan.moves)),
+        holds=tuple(map(timed, plan.holds)),
+    )
