@@ -72,7 +72,8 @@ def test_text_stays_text(text, tmp_path):
             "utf-16",
         ),
         (
-            "sep=|\nkind|job|op|machine|start|end|é\nOperation|a|cut|crew, saw, crew|0|1h 30.5min\n|b|cut|saw|2 h|150 min",
+            "sep=|\nkind|job|op|machine|start|end|é\n"
+            "Operation|a|cut|crew, saw, crew|0|1h 30.5min\n|b|cut|saw|2 h|150 min",
             "cp1252",
         ),
         (
