@@ -23,6 +23,7 @@ _NEIGHBOURHOOD_SHARE = 0.2
 """Of the time left at a turn's start. Gecode tries for a proof, improves its plan while it can, and tries again."""
 _SHORTEST_TURN = 2.0
 """Seconds. Each turn flattens the model again."""
+_DISPATCH_PATIENCE = 0.3
 _FEWEST_TASKS_TO_DISPATCH = 30
 """Branching on orders starts from a poor plan. From this size on, it pays to get one by starting tasks early."""
 
@@ -37,7 +38,7 @@ def minimise(runtime: Runtime, problem: Problem, settings: Settings, monitor: Mo
         return turns.take(search)
     outcome = Outcome.STOPPED
     if turns.best is None and len(problem.core.tasks) >= _FEWEST_TASKS_TO_DISPATCH:
-        outcome = turns.take("times", 0.0)
+        outcome = turns.take("times", 0.0, _DISPATCH_PATIENCE)
     if outcome is Outcome.STOPPED and turns.layout.machines:
         outcome = turns.take(search, _FIRST_PROOF_SHARE)
         before = None
@@ -58,12 +59,19 @@ class _Turns:
         self.best, self.value = layout.problem.hint, layout.problem.upper
         self.met_bound = False
 
-    def take(self, search: Search, share: float = 1.0) -> Outcome:
-        """A turn ends after its share of the time left."""
+    def take(self, search: Search, share: float = 1.0, patience: float = 1.0) -> Outcome:
+        """A turn lasts its `share` of the time left from its first plan, and waits `patience` of it for that plan."""
         settings, monitor = self.settings, self.monitor
         if monitor.must_stop():
             return Outcome.STOPPED
-        until = time.monotonic() + max(_SHORTEST_TURN, share * settings.seconds_left)
+        until = time.monotonic() + max(_SHORTEST_TURN, patience * settings.seconds_left)
+        has_plan = False
+
+        def found(values: Values) -> None:
+            nonlocal until, has_plan
+            if not has_plan:
+                until, has_plan = time.monotonic() + max(_SHORTEST_TURN, share * settings.seconds_left), True
+            self._found(values)
 
         def must_stop() -> bool:
             return self.met_bound or monitor.must_stop() or time.monotonic() > until
@@ -73,7 +81,7 @@ class _Turns:
         if self.runtime.solver == "chuffed":
             options |= {"-f": True, "--sbps": True}
         request = Request(model_text(data, search), dzn.dumps(data), settings.seconds_left + 1, options)
-        status = run(self.runtime, request, self._found, must_stop)
+        status = run(self.runtime, request, found, must_stop)
         if self.met_bound:
             return Outcome.OPTIMAL
         return Outcome.STOPPED if search == "neighbourhoods" else _OUTCOMES[status]

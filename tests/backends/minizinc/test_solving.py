@@ -87,6 +87,7 @@ def test_a_guide_plan_is_improved(name, monkeypatch):
 def test_the_solver_starts_from_the_guide_though_it_leaves_tasks_out():
     core = core_of("machine m\njob a { release: 2; op x on m takes 3 }\njob b { op x on m takes 2 }\nminimize makespan")
     core = replace(core, tasks=(core.tasks[0]._replace(optional=True), core.tasks[1]))
+    core = replace(core, jobs=(core.jobs[0]._replace(skippable=True), core.jobs[1]))
     problem = pose(core, [core.horizon] * 2, 0, Solution([ABSENT, 0], [0, 1], [0, 3]))
     plans = []
     solver.minimise(
