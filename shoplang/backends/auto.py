@@ -35,7 +35,7 @@ _MOST_BESIDE_A_SPECIALIST = 600
 """With more operations than this, they get no helper."""
 
 _SMALL_SIZE = 1_500
-_HEAD_START = 0.3
+_HEAD_START = 0.5
 """CP-SAT has a small model to itself for this many seconds: it may be proved before the kernels would have loaded."""
 _SIZE_PER_SECOND = 1_500
 """A whole model is hopeless if it is larger than this times the seconds left."""
@@ -125,7 +125,7 @@ class _Portfolio:
         with ThreadPoolExecutor(1, "prover") as pool:
             turn = pool.submit(self._turn, self.prover)
             try:
-                wait([turn], _HEAD_START)
+                wait([turn], min(_HEAD_START, self.settings.seconds_left / 10))
                 if not self._is_over():
                     self._start_native(max(1, self.settings.workers - self.helper_cores))
             except Exception:
@@ -134,8 +134,11 @@ class _Portfolio:
             turn.result()
 
     def _start_native(self, workers: int) -> None:
+        native = import_module("shoplang.backends.native")
+        if self._is_over():
+            return
         try:
-            team = import_module("shoplang.backends.native").Team(self.core, self.settings, self.board)
+            team = native.Team(self.core, self.settings, self.board)
         except UnsupportedError as refusal:
             self._refusal = refusal
             return

@@ -43,6 +43,15 @@ class Bounds:
             total += measure.max_tardiness * self._max_tardiness
         return total
 
+    @property
+    def rule_out_every_plan(self) -> bool:
+        """Whether a deadline, the horizon or a cap is out of reach."""
+        core = self.core
+        ends = zip(core.tasks, self.graph.heads.ends, self.graph.certain, strict=True)
+        if any(certain and task.deadline is not None and end > task.deadline for task, end, certain in ends):
+            return True
+        return self.makespan > core.horizon or any(self.lower(cap.measure) > cap.most for cap in core.caps)
+
     def floors(self, measure: Measure) -> "Floors":
         return Floors(self, measure, self._flow_part(measure), self._due_part(measure))
 

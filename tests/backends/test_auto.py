@@ -51,7 +51,7 @@ def run(monkeypatch):
         core = core_of(text)
         board = Board(partial(objective_of, core), len(core.objective))
         monkeypatch.setattr(auto, "import_module", lambda _: SimpleNamespace(Team=make_team))
-        auto.solve(core, Settings(time.monotonic() + 60, workers=2), board)
+        auto.solve(core, Settings(time.monotonic() + 300, workers=2), board)
         return board
 
     return run
@@ -69,7 +69,7 @@ def test_a_small_model_is_proved_before_the_native_search_loads(run, monkeypatch
 def test_a_specialist_keeps_every_core_on_a_large_model(run, monkeypatch):
     monkeypatch.setattr(auto, "_FIRST_TURN", 0)
     team = PoorTeam("graph", True, until=lambda team: len(team.cores) > 3)
-    board = run(job_shop(41, 15, 0), team.attach)
+    board = run(job_shop(55, 15, 0), team.attach)
     assert set(team.cores) == {2}
     assert board.best.source == "native"
     assert 0 < board.bounds[0] < board.best.value[0]

@@ -56,6 +56,7 @@ def test_most_random_models_have_solutions():
 def test_bounds_and_windows_hold_for_every_solution(seed):
     _, lowered, solutions = solved(seed)
     core = lowered.core
+    assert not (solutions and Bounds(core).rule_out_every_plan)
     for solution in solutions:
         values = objective_of(core, solution)
         assert all(bound <= value for bound, value in zip(quick_bounds(core), values, strict=True))
@@ -126,6 +127,14 @@ def test_the_earliest_fit_is_the_least_of_all_fits(seed):
 def test_quick_bounds_see_loads(text, bound):
     core = core_of(text)
     assert quick_bounds(core)[0] * core.objective[0].scale == bound
+
+
+@pytest.mark.parametrize(
+    "limit", ['shop "t" {{ horizon: {} }}\n', "require makespan <= {}\n", "job k {{ deadline: {}; op x takes 6 }}\n"]
+)
+def test_a_limit_out_of_reach_needs_no_solver(limit):
+    shop = "machine m\nfor i in 1..3 { job j[i] { op x on m takes 2 } }"
+    assert [Bounds(core_of(limit.format(most) + shop)).rule_out_every_plan for most in (5, 6)] == [True, False]
 
 
 TWINS = """

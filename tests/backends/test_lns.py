@@ -71,7 +71,7 @@ def test_small_models_are_settled(case):
 
 
 def test_iterations_repeat_exactly_and_more_of_them_gain():
-    text = job_shop(7, 5, 1) + "\nminimize flow_time"
+    text = job_shop(10, 5, 1) + "\nminimize flow_time"
     one, again, longer = (solve_text(text, "native", method="lns", iterations=count, seed=3) for count in (1, 1, 6))
     assert one.operations == again.operations
     assert longer.objective < one.objective

@@ -27,7 +27,7 @@ def solve_with(
     """Search with `solver` until the board is finished or time is up. With `guide`, it starts from a native plan."""
     driver = Driver(solver, name, core, board)
     driver.post_quick_bounds()
-    if guide and board.best is None:
+    if guide and board.best is None and not board.finished.is_set():
         import_module("shoplang.backends.native").first_plan(core, settings, board)
     driver.run(settings)
     tidy_best(core, board)
@@ -46,6 +46,8 @@ class Driver:
     def post_quick_bounds(self) -> None:
         for rank, measure in enumerate(self.core.objective):
             self.board.raise_bound(rank, self.bounds.lower(measure))
+        if self.bounds.rule_out_every_plan:
+            self.board.prove_infeasible()
 
     def run(self, settings: Settings) -> None:
         """Work on the first rank that is not proved, but leave some time to improve those after it."""
