@@ -27,7 +27,7 @@ def tidy_best(core: Core, board: Board[Solution]) -> None:
     best = board.best
     if best is not None and best.source != "native":
         solution = tidy(core, best.solution)
-        if not board.offer(solution, best.source) and board.best is best:
+        if not board.offer(solution, best.source) and board.best is best and board.evaluate(solution) == best.value:
             board.best = best._replace(solution=solution)
 
 
