@@ -78,15 +78,7 @@ def solve(
     actuals: PathLike | None = None,
 ) -> Result:
     """The best checked plan within `time_limit` seconds (default 30). Look at its `status` first."""
-    options = solving.Options(
-        backend=backend,
-        method=method,
-        time_limit=time_limit,
-        workers=workers,
-        seed=seed,
-        iterations=iterations,
-        mip_solver=mip_solver,
-    )
+    options = solving.Options(backend, method, time_limit, workers, seed, iterations, mip_solver)
     if from_plan is now is freeze is actuals is None:
         return _result(model, solving.solve(model, options))
     source = None if from_plan is None or isinstance(from_plan, Plan) else Path(from_plan)

@@ -38,7 +38,7 @@ METHODS = (
 )
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class Options:
     backend: str = "auto"
     method: str | None = None

@@ -61,7 +61,7 @@ def _has_costs(shop: Shop) -> bool:
 
 def _relevant(shop: Shop) -> set[str]:
     """The metrics that the model names, and those that it has the data for."""
-    names = {"makespan", "flow_time", "work", *(["changes"] if shop.baseline else ()), *shop.settled.keys() & {"cost"}}
+    names = {"makespan", "flow_time", "work", *shop.settled.keys() & {"cost", "changes"}}
     names |= {term.metric for rank in shop.objective for term in rank.terms}
     names |= {term.metric for cap in shop.caps for term in cap.terms}
     names |= {expectation.subject for expectation in shop.expectations}

@@ -29,6 +29,8 @@ def _broken_time_rule(schedule: Schedule, rule: TimeRule) -> str | None:
     later, earlier = _moment(schedule, rule.later), _moment(schedule, rule.earlier)
     if later is None or earlier is None or later[0] >= earlier[0] + rule.gap:
         return None
+    if not all(isinstance(run := schedule.find(ref), Run) and name in run.engaged for ref, name in rule.only_if):
+        return None
     if rule.later is None:
         return f"{earlier[1]}, but must do so by {schedule.when(-rule.gap)}"
     reason = f", as {earlier[1]}" if rule.earlier else ""

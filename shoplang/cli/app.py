@@ -18,6 +18,8 @@ COMMANDS = {
     "check": "check",
     "verify": "verify",
     "simulate": "simulate",
+    "explain": "explain",
+    "sweep": "sweep",
     "compile": "compile",
     "import": "importing",
     "test": "test",

@@ -37,6 +37,11 @@ MipSolver = Annotated[str, typer.Option(metavar="NAME", help="The Pyomo solver f
 Now = Annotated[
     str | None, typer.Option(metavar="TIME", help="A time or a date. Work that starts before it is a fact.")
 ]
+Earlier = Annotated[Path | None, typer.Option("--from", metavar="PLAN", help="Start from this plan.")]
+Freeze = Annotated[
+    str | None, typer.Option(metavar="TIME", help="Work planned this soon after --now keeps its resources and order.")
+]
+Actuals = Annotated[Path | None, typer.Option(metavar="FILE", help="What really happened, where it was not the plan.")]
 
 
 def pairs(option: str, texts: list[str] | None) -> dict[str, str]:
@@ -74,6 +79,19 @@ def model_and_plan(
     recorded = read_plan(plan_path) if plan_path.suffix.lower() == ".json" else Plan()
     model = load_for_plan(path, recorded, input_format, pairs("--set", sets), data, durations)
     return model, read_plan(plan_path, model)
+
+
+def model_and_any_plan(
+    path: Path,
+    plan_path: Path | None,
+    sets: list[str] | None,
+    data: str | None,
+    durations: str | None,
+    input_format: str | None,
+) -> "tuple[Model, Plan | None]":
+    if plan_path is None:
+        return model_from(path, sets, data, durations, input_format), None
+    return model_and_plan(path, plan_path, sets, data, durations, input_format)
 
 
 def as_of(model: "Model", plan: "Plan", now: str | None) -> "Plan":

@@ -1,5 +1,6 @@
 """`shop setup`."""
 
+import time
 from enum import StrEnum
 from typing import Annotated
 
@@ -10,22 +11,38 @@ from shoplang.cli.output import print_json
 from shoplang.reports.text import printable
 
 
-class Solver(StrEnum):
+class Part(StrEnum):
     chuffed = "chuffed"
     gecode = "gecode"
+    kernels = "kernels"
 
 
-def command(
-    solver: Annotated[Solver, typer.Argument(help="The solver to get.")], as_json: options.AsJson = False
-) -> None:
-    """Fetch a MiniZinc solver into your cache, without root."""
+def command(part: Annotated[Part, typer.Argument(help="What to set up.")], as_json: options.AsJson = False) -> None:
+    """Fetch a MiniZinc solver into your cache, or compile the native search there. It needs no root."""
+    if part is Part.kernels:
+        _compile_kernels(as_json)
+        return
     from shoplang.backends.minizinc import running
 
-    if running.availability(solver.value).version is None:
+    if running.availability(part.value).version is None:
         running.install(lambda step: typer.echo(step, err=True))
-    runtime = running.require_runtime(solver.value)
+    runtime = running.require_runtime(part.value)
     if as_json:
         about = {"solver": runtime.solver, "version": runtime.version, "detail": runtime.detail}
         print_json({"format": 1, "status": "ok", **about, "diagnostics": []})
     else:
         print(f"{runtime.title} {runtime.version} is ready, {printable(runtime.detail)}")
+
+
+def _compile_kernels(as_json: bool) -> None:
+    from shoplang.kernels import compiling
+
+    began = time.monotonic()
+    for unit in compiling.missing():
+        typer.echo(f"compiling {unit.package.removeprefix('shoplang.')}", err=True)
+        compiling.compile_now(unit)
+    seconds = round(time.monotonic() - began, 1)
+    if as_json:
+        print_json({"format": 1, "status": "ok", "seconds": seconds, "diagnostics": []})
+    else:
+        print(f"the kernels are compiled ({seconds} s)")

@@ -15,11 +15,6 @@ Outputs = Annotated[
     list[Path] | None,
     typer.Option("--output", "-o", metavar="FILE", help="Save as .json, .csv, .xlsx, .html or .svg. Repeatable."),
 ]
-Earlier = Annotated[Path | None, typer.Option("--from", metavar="PLAN", help="Start from this plan.")]
-Freeze = Annotated[
-    str | None, typer.Option(metavar="TIME", help="Work planned this soon after --now keeps its resources and order.")
-]
-Actuals = Annotated[Path | None, typer.Option(metavar="FILE", help="What really happened, where it was not the plan.")]
 
 
 def command(
@@ -35,10 +30,10 @@ def command(
     seed: options.Seed = 0,
     iterations: options.Iterations = None,
     mip_solver: options.MipSolver = "highs",
-    earlier: Earlier = None,
+    earlier: options.Earlier = None,
     now: options.Now = None,
-    freeze: Freeze = None,
-    actuals: Actuals = None,
+    freeze: options.Freeze = None,
+    actuals: options.Actuals = None,
     outputs: Outputs = None,
     progress: Annotated[bool, typer.Option("--progress", help="Log each improvement to standard error.")] = False,
     as_json: options.AsJson = False,
@@ -49,21 +44,10 @@ def command(
     from shoplang.plans.formats import to_json
     from shoplang.reports.summary import summary
 
-    chosen = solving.Options(
-        backend=backend,
-        method=method,
-        time_limit=time_limit,
-        workers=workers,
-        seed=seed,
-        iterations=iterations,
-        mip_solver=mip_solver,
-    )
+    chosen = solving.Options(backend, method, time_limit, workers, seed, iterations, mip_solver)
     for output in outputs or ():
         saving.require_target(output)
-    if earlier is None:
-        model, first = options.model_from(path, sets, data, durations, input_format), None
-    else:
-        model, first = options.model_and_plan(path, earlier, sets, data, durations, input_format)
+    model, first = options.model_and_any_plan(path, earlier, sets, data, durations, input_format)
     with live_progress(progress) as watch:
         if first is now is freeze is actuals is None:
             plan = solving.solve(model, chosen, started=cli.STARTED, watch=watch)

@@ -263,6 +263,8 @@ class TimeRule:
     earlier: Event | None
     gap: Exact
     on: OnRoute | None = None
+    only_if: tuple[tuple[Ref, str], ...] = ()
+    """When replanning: it applies only if each of these operations uses or holds its machine."""
     span: Where
 
 

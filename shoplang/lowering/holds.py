@@ -63,6 +63,7 @@ def _add_hold(draft: Draft, job: JobDraft, hold: ir.Hold) -> Work:
 def _bearing_on_operations(draft: Draft) -> set[str]:
     """The resources for which it matters to an operation whether they are held around it."""
     names = {name for rule in draft.shop.same_rules for name in rule.members} | set(draft.hours.closing)
+    names.update(name for rule in draft.shop.time_rules for _, name in rule.only_if)
     for name, resource in draft.resources.items():
         if resource.breaks or resource.budget is not None or place_of(draft, [(name, 1)]) is not None:
             names.add(name)

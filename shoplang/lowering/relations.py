@@ -5,7 +5,7 @@ from itertools import combinations, product
 
 from shoplang.diagnostics import Span
 from shoplang.ir import shop as ir
-from shoplang.lowering.draft import Draft, JobDraft, Link, Option, When, Work, span_of
+from shoplang.lowering.draft import Case, Draft, JobDraft, Link, Option, When, Work, span_of
 from shoplang.lowering.neighbours import edge_operations, outermost
 from shoplang.lowering.operations import end_no_later, start_no_earlier
 
@@ -51,13 +51,13 @@ def add_afters(draft: Draft) -> None:
 def add_time_rules(draft: Draft) -> None:
     finder = _Finder(draft)
     for rule in draft.shop.time_rules:
-        scope = _scope(draft, rule.on)
+        conditions = ([_using(work, machine) for work in finder.works(ref)] for ref, machine in rule.only_if)
         from_end = rule.earlier is not None and rule.earlier.edge == "end"
         to_end = rule.later is not None and rule.later.edge == "end"
         earlier = _anchors(draft, finder, rule.earlier, rule.span, for_all=from_end)
         later = _anchors(draft, finder, rule.later, rule.span, for_all=not to_end)
-        for (before, if_before), (after, if_after) in product(earlier, later):
-            when = scope + if_before + if_after
+        for (before, if_before), (after, if_after), usings in product(earlier, later, product(*conditions)):
+            when = _scope(draft, rule.on) + if_before + if_after + usings
             if before is None and after is not None and not to_end and not when:
                 start_no_earlier(draft, after, rule.gap, rule.span)
             elif after is None and before is not None and from_end and not when:
@@ -79,6 +79,10 @@ def add_same_rules(draft: Draft) -> None:
 
 def _scope(draft: Draft, on: ir.OnRoute | None) -> When:
     return () if on is None else (draft.jobs[on.job].on_route[on.route],)
+
+
+def _using(work: Work, machine: str) -> Case:
+    return work.having(lambda option: any(name == machine for name, _ in option.uses + option.held))
 
 
 def _anchors(

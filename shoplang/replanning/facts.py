@@ -197,9 +197,10 @@ class _Gatherer:
         ):
             if (key_of(step), step.machine) in on:
                 yield step._replace(end=min(step.end, self.now))
-            elif key_of(step) not in begun and free.get(step.machine, step.start) <= step.start:
-                if awaited.setdefault(step.machine, key_of(step)) == key_of(step):
-                    yield step
+                continue
+            is_due = key_of(step) not in begun and free.get(step.machine, step.start) <= step.start
+            if is_due and awaited.setdefault(step.machine, key_of(step)) == key_of(step):
+                yield step
 
     def _warn(self, message: str, actual: Actual | None, hint: str | None) -> None:
         self.result.notes.append(Diagnostic(message, actual and actual.span, hint, "warning"))

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from shoplang.checker.routes import routes_to
+from shoplang.checker.routes import routes_to, unmade_choices
 from shoplang.checker.schedule import Performed, Run
 from shoplang.exact import Num
 from shoplang.ir.shop import Hold, Job, Mode, Operation, Wait
@@ -19,8 +19,8 @@ class Left(NamedTuple):
     """The new number of each route that can still be taken."""
 
 
-def left_of(context: Context, job: Job, moves: list[MoveRow], frozen_routes: set[int]) -> Left:
-    """`moves` are all that the job has begun."""
+def left_of(context: Context, job: Job, moves: list[MoveRow], frozen_routes: set[int], awaited: bool) -> Left:
+    """`moves` are all that the job has begun. It is `awaited` if the earlier plan had more work for it."""
     performed = context.past.jobs.get(job.name)
     runs = performed.runs if performed else []
     begun = {run.index for run in runs}
@@ -32,6 +32,8 @@ def left_of(context: Context, job: Job, moves: list[MoveRow], frozen_routes: set
         for index, op in enumerate(job.operations)
         if index > passed and index not in begun and (op.route is None or op.route in routes)
     ]
+    if performed and not awaited and not unmade_choices(performed):  # it is over, on routes that are empty
+        ahead = [index for index in ahead if job.operations[index].route in (None, *performed.routes)]
     operations = [_not_begun(context, job, job.operations[index], routes) for index in ahead]
     lead: list[Operation] = []
     rest = job

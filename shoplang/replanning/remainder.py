@@ -20,10 +20,8 @@ def with_baseline(shop: Shop, replan: Replan | None) -> Shop:
     """The shop with the earlier plan that `changes` counts against."""
     if replan is None:
         return shop
-    rows = replan.earlier
-    return replace(
-        shop, baseline=tuple(Planned(job=r.job, op=r.op, start=r.start, resources=r.resources) for r in rows)
-    )
+    baseline = (Planned(job=row.job, op=row.op, start=row.start, resources=row.resources) for row in replan.earlier)
+    return replace(shop, baseline=tuple(baseline), settled=shop.settled | {"changes": 0})
 
 
 class Remainder:
@@ -34,16 +32,18 @@ class Remainder:
         for move in sorted(facts.rows.moves, key=lambda move: move.start):
             moves[move.job].append(move)
         frozen = freezing.frozen_rows(replan, facts.now)
+        awaited = {row.job for row in replan.earlier} if replan else {job.name for job in shop.jobs}
         lefts = {
-            job.name: left_of(context, job, moves[job.name], routes_named(job, frozen[job.name])) for job in shop.jobs
+            job.name: left_of(context, job, moves[job.name], routes_named(job, frozen[job.name]), job.name in awaited)
+            for job in shop.jobs
         }
         rules, setups = Rules(context, lefts), Setups(context)
         same_rules = tuple(rules.same_rules())
         time_rules = [*rules.time_rules(), *(rule for order in shop.same_orders for rule in rules.order_rules(order))]
         time_rules += freezing.freeze(context, replan, rules.jobs) if replan else ()
         jobs = (*map(setups.with_own_families, rules.jobs.values()), *crews_at_work(context))
-        self.shop = replace(
-            with_baseline(shop, replan),
+        left = replace(
+            shop,
             jobs=jobs,
             resources=tuple(resources_left(context)),
             setups=tuple(setups.left()),
@@ -51,6 +51,7 @@ class Remainder:
             same_rules=same_rules,
             settled=dict(context.settled),
         )
+        self.shop = with_baseline(left, replan)
         self.notes = (*facts.notes, *context.notes)
 
     def cut(self, plan: Plan) -> Plan:

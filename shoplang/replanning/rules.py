@@ -8,10 +8,12 @@ from itertools import product
 from shoplang.checker.schedule import Move, Performed, Run
 from shoplang.diagnostics import Span
 from shoplang.exact import Num
-from shoplang.ir.shop import Event, Job, Need, OnRoute, Operation, Ref, SameOrder, SameRule, TimeRule
+from shoplang.ir.shop import Demand, Event, Job, Need, OnRoute, Operation, Ref, SameOrder, SameRule, TimeRule
 from shoplang.replanning.context import Context
 from shoplang.replanning.facts import key_of
 from shoplang.replanning.jobs import Left
+
+Using = tuple[tuple[Ref, str], ...]
 
 
 class Rules:
@@ -56,17 +58,23 @@ class Rules:
     def order_rules(self, rule: SameOrder) -> Iterator[TimeRule]:
         """A job that has passed a machine stays ahead of those that pass it later."""
         visits = {name: _visits(job, set(rule.machines)) for name, job in self.jobs.items()}
-        pairs: dict[tuple[str, str], None] = {}
+        behind: dict[tuple[str, str], set[Using]] = defaultdict(set)
         for machine in rule.machines:
-            passed = [turn.row.job for turn in self.context.past.turns[machine] if not isinstance(turn, Move)]
-            queue = list(dict.fromkeys([*passed, *(name for name, own in visits.items() if machine in own)]))
-            for position, name in enumerate(queue[: len(set(passed))]):
-                pairs.update(dict.fromkeys((name, other) for other in queue[position + 1 :] if visits[name]))
-        for one, other in pairs:
-            for machine in visits[one].keys() & visits[other].keys():
-                for first, second in product(visits[one][machine], visits[other][machine]):
+            turns = self.context.past.turns[machine]
+            passed = list(dict.fromkeys(turn.row.job for turn in turns if not isinstance(turn, Move)))
+            for position, name in enumerate(passed):
+                for other in passed[position + 1 :] if visits[name] else ():
+                    behind[name, other].add(())
+                for other in visits.keys() - passed if visits[name] else ():
+                    behind[name, other].update(_if_on(other, op, machine) for op in visits[other].get(machine, ()))
+        for (one, other), reasons in sorted(behind.items()):
+            for machine in sorted(visits[one].keys() & visits[other].keys()):
+                needed = [()] if () in reasons else sorted(reasons, key=str)
+                for first, second, reason in product(visits[one][machine], visits[other][machine], needed):
                     if not second.modes[0].begun:
-                        yield follows(Ref(job=other, op=second.name), Ref(job=one, op=first.name), rule.span)
+                        only_if = reason + _if_on(one, first, machine) + _if_on(other, second, machine)
+                        order = follows(Ref(job=other, op=second.name), Ref(job=one, op=first.name), rule.span)
+                        yield replace(order, only_if=only_if)
 
     def _with_live_afters(self, job: Job) -> Job:
         def live(refs: tuple[Ref, ...]) -> tuple[Ref, ...]:
@@ -135,3 +143,9 @@ def _visits(job: Job, machines: set[str]) -> dict[str, list[Operation]]:
         for name in sorted(machines.intersection(name for need in needs for each in need for name in each.options)):
             found[name].append(op)
     return dict(found)
+
+
+def _if_on(job: str, op: Operation, machine: str) -> Using:
+    """The condition that `op` has the machine, which is none if it is sure to."""
+    sure = op.route is None and all(Demand(options=(machine,)) in mode.need for mode in op.modes)
+    return () if sure else ((Ref(job=job, op=op.name), machine),)

@@ -63,24 +63,39 @@ def replan(
         if start.now is not None:
             raise ShopError("a line has no clock, so `--now` means nothing", shop.span, "use `--from` alone")
         return solving.solve(model, options, started=started, watch=watch, first=start.plan)
-    if start.plan.operations or start.source:
-        require_same_model(shop, start.plan)
-    earlier = complete(shop, _on_clock_of(shop, start.plan))
+    earlier = _earlier_plan(shop, start)
     if start.now is None and earlier.now is None:
         record = Replan(start.source, earlier=earlier.operations, earlier_holds=earlier.holds)
         whole = replace(model, ir=with_baseline(shop, record))
         return replace(solving.solve(whole, options, started=started, watch=watch, first=earlier), replan=record)
-    # A plan that was made at some time keeps that past.
-    now = round_up(max(0, earlier.now or 0) if start.now is None else start.now, shop.resolution)
-    facts = gather(shop, earlier, now, read_actuals(start.actuals, shop, now) if start.actuals else {})
-    record = _record(start, earlier, facts)
-    remainder = Remainder(shop, facts, record)
+    remainder, record = _remainder(shop, start, earlier)
     left = replace(model, ir=remainder.shop, warnings=(*model.warnings, *remainder.notes))
     plan = solving.solve(left, options, started=started, watch=watch, first=remainder.cut(earlier))
-    plan = replace(remainder.join(plan) if plan.objective is not None else plan, now=now, replan=record)
+    plan = replace(remainder.join(plan) if plan.objective is not None else plan, now=remainder.facts.now, replan=record)
     if plan.objective is not None and (faults := verify(model, plan).faults):
         raise InternalError(faults[:5])
     return plan
+
+
+def left_to_plan(model: Model, start: Start) -> Model:
+    """The model of what has not happened by `start.now`."""
+    if not isinstance(model.ir, Shop):
+        return model
+    return replace(model, ir=_remainder(model.ir, start, _earlier_plan(model.ir, start))[0].shop)
+
+
+def _earlier_plan(shop: Shop, start: Start) -> Plan:
+    if start.plan.operations or start.source:
+        require_same_model(shop, start.plan)
+    return complete(shop, _on_clock_of(shop, start.plan))
+
+
+def _remainder(shop: Shop, start: Start, earlier: Plan) -> tuple[Remainder, Replan]:
+    """Without a new `now`, a plan that was made at some time keeps that past."""
+    now = round_up(max(0, earlier.now or 0) if start.now is None else start.now, shop.resolution)
+    facts = gather(shop, earlier, now, read_actuals(start.actuals, shop, now) if start.actuals else {})
+    record = _record(start, earlier, facts)
+    return Remainder(shop, facts, record), record
 
 
 def _record(start: Start, earlier: Plan, facts: Facts) -> Replan:

@@ -174,13 +174,15 @@ class CellReader:
             hint = f"name the order: `{self._declared('dmy')}` for the day first, or `{self._declared('mdy')}`"
             cause = f"holds `{cell}`, which is ambiguous: it may be {days}"
             raise BadCell(cause, "write it like `2027-01-04`" if self._column.type == "moment" else hint)
-        serial = None if found else self._number(cell)
-        return found.pop() if found else None if serial is None or abs(serial) > 1e9 else from_serial(float(serial))
+        if found:
+            return found.pop()
+        serial = self._number(cell)
+        return None if serial is None else from_serial(serial)
 
 
 def _orders(texts: Iterable[str]) -> list[str]:
     """The orders of day and month that the texts leave open."""
-    shown = set()
+    shown: set[str] = set()
     for text in texts:
         fits = [order for order in ("dmy", "mdy") if read_date(text, order)]
         shown.update(fits if len(fits) == 1 else ())

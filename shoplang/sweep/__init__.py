@@ -1,0 +1,1 @@
+"""What-if studies: one model solved, and perhaps simulated, for every combination of some values."""
