@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import partial
 from typing import NamedTuple
 
-from shoplang.compiler import calendars, distributions
+from shoplang.compiler import calendars, distributions, limits
 from shoplang.compiler.access import field, row_key, sequence
 from shoplang.compiler.faults import Fault
 from shoplang.compiler.operators import add, checked, identity, ordered, pointwise
@@ -83,7 +83,7 @@ def _sum(session: Session, *values: Value) -> Value:
 
 def _round(value: Num) -> int:
     """Halves go away from 0."""
-    return math.floor(abs(value) + Fraction(1, 2)) * (1 if value >= 0 else -1)
+    return math.floor(value + Fraction(1, 2)) if value >= 0 else math.ceil(value - Fraction(1, 2))
 
 
 def _on_number(name: str, change: Callable[[Num], Num]) -> Builtin:
@@ -147,7 +147,19 @@ def _date(session: Session, text: Value) -> Num:
 
 
 def flattened(values: Sequence[Value]) -> list[Value]:
-    return [item for value in values for item in (flattened(value) if type(value) is Items else [value])]
+    found: list[Value] = []
+    pending = list(reversed(values))
+    for _ in range(limits.ITEMS):
+        if not pending:
+            return found
+        if len(pending) > limits.ITEMS:
+            break
+        value = pending.pop()
+        if type(value) is Items:
+            pending += reversed(value)
+        else:
+            found.append(value)
+    raise Fault(f"these lists hold more than the limit of {limits.ITEMS:,} items", "check how they are made")
 
 
 def _any(session: Session, *values: Value) -> Claims:

@@ -23,9 +23,9 @@ CALENDAR_STEPS = 200_000
 PAIRS = 10_000_000
 
 STEPS = 20_000_000
-STEPS_PER_THING = 200
+STEPS_PER_THING = 500
 """Each row of a table and each declaration earns more steps, so only work that makes nothing runs out."""
-CALL_STEPS = 8
+CALL_STEPS = 20
 ITEM_STEPS = 4
 
 _WORTH_A_FORECAST = 50_000
@@ -38,7 +38,6 @@ class Budget:
     def __init__(self) -> None:
         self.steps = STEPS
         self.depth = 0
-        self.declarations = 0
         self.counts = {"operations": 0, "jobs": 0, "resources": 0, "parts": 0}
         self._tables: set[Span] = set()
 
@@ -65,24 +64,25 @@ class Budget:
     def declare(self, sort: str, number: int, span: Span) -> None:
         """`sort` is a key of `counts`."""
         self.counts[sort] += number
-        self.declarations += number
         if self.counts[sort] > _MOST[sort]:
             raise _too_many(sort, span)
         if self.steps < 2 * STEPS:
             self.steps += STEPS_PER_THING
 
     def paced(self, passes: Sequence[T], span: Span) -> Iterator[T]:
-        """Refuses a loop as soon as its leanest pass so far, repeated, would break a limit."""
+        """Refuses a loop early if the leanest of the passes sampled so far, repeated, would be well past a limit."""
         leanest = dict(_MOST)
         for done, item in enumerate(passes, 1):
-            if self.declarations < _WORTH_A_FORECAST or 8 < done < len(passes) and done % 1024:
+            is_sampled = done == 3 or (done > 3 and done & (done - 1) == 0)
+            if not is_sampled or done == len(passes):
                 yield item
                 continue
             before = dict(self.counts)
             yield item
             for sort, count in self.counts.items():
                 leanest[sort] = min(leanest[sort], count - before[sort])
-                if done > 2 and count + leanest[sort] * (len(passes) - done) > 2 * _MOST[sort]:
+                forecast = count + leanest[sort] * (len(passes) - done)
+                if done > 3 and count > _WORTH_A_FORECAST and forecast > _MOST[sort] * 5 // 4:
                     raise _too_many(sort, span)
 
 

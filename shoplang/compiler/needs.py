@@ -58,8 +58,6 @@ class Needs:
             hint = f"write `any({first})` for one of its members, or name one, as in `{options[0]}`"
             raise Fault(f"`{first}` is a group", hint, first.span)
         _check_units(claim)
-        if claim.is_any and first.name in self._session.groups:
-            options = [name for each in claim.options for name in self._session.groups.get(each.name, [each.name])]
         return Demand(options=tuple(dict.fromkeys(options)), units=claim.units)
 
     def _machine_clash(self, need: Need) -> str | None:

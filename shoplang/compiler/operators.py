@@ -159,10 +159,8 @@ def _unfit(sign: str, left: Value, right: Value) -> Fault:
 
 def identity(value: Value) -> Hashable:
     """A key that is equal for equal values. `true` is not 1."""
-    if type(value) in PLAIN:
-        found: Hashable = value
-        return found
-    return _identity(value, [limits.ITEMS])
+    key: Hashable = value if type(value) in PLAIN else _identity(value, [limits.ITEMS])
+    return key
 
 
 def _identity(value: Value, left: list[int]) -> Any:
@@ -215,7 +213,7 @@ COMPARISONS: dict[str, Callable[[Any, Any], bool]] = {
 
 def ordered(sign: str, left: Value, right: Value) -> bool:
     if (type(left) in NUMBERS and type(right) in NUMBERS) or type(left) is type(right) is str:
-        return COMPARISONS.get(sign, operator.le)(left, right)
+        return COMPARISONS.get(sign, COMPARISONS["<="])(left, right)
     message = f"`{sign}` cannot compare {describe(left)} with {describe(right)}"
     raise blamed(message, "it compares two numbers, or two texts", left, right)
 

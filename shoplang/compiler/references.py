@@ -11,7 +11,7 @@ from shoplang.compiler.outline import Outline
 from shoplang.compiler.session import Session
 from shoplang.compiler.values import Symbol, blamed, suggest
 from shoplang.diagnostics import Span
-from shoplang.ir.shop import Job, Ref
+from shoplang.ir.shop import Job, Operation, Ref
 
 Node = TypeVar("Node", bound=Hashable)
 
@@ -26,7 +26,7 @@ class References:
         if symbol.op is not None:
             if job is None:
                 raise self._unknown(symbol, f"there is no job `{name}`", self._outlines, name)
-            return self._operations(job, symbol.op) or self._no_operation(symbol, job, symbol.op)
+            return self._of_job(symbol, job, symbol.op)
         if within is not None and name in within.positions and not (jobs_first and job):
             return self._operations(within, name)
         if job is not None:
@@ -63,7 +63,9 @@ class References:
         names = [name] if name in job.positions else [each for each in job.positions if each.startswith(f"{name}[")]
         return [Ref(job=job.draft.name or "", op=each) for each in names]
 
-    def _no_operation(self, symbol: Symbol, job: Outline, name: str) -> list[Ref]:
+    def _of_job(self, symbol: Symbol, job: Outline, name: str) -> list[Ref]:
+        if found := self._operations(job, name):
+            return found
         raise self._unknown(symbol, f"{job.draft} has no operation `{name}`", job.positions, name)
 
     def _unknown(self, symbol: Symbol, message: str, known: Iterable[str], name: str) -> Fault:
@@ -98,7 +100,10 @@ def check_cycles(jobs: Sequence[Job], log: Log) -> None:
     """Operations on routes are left out: a relation to one that is not performed does not apply."""
     links: dict[tuple[Point, Point], Span] = {}
     for job in jobs:
-        for name, owner in [(_START, job), *((op.name, op) for op in job.operations if op.after and op.route is None)]:
+        waiting: list[tuple[str, Job | Operation]] = [
+            (op.name, op) for op in job.operations if op.after and op.route is None
+        ]
+        for name, owner in [(_START, job), *waiting]:
             for ref in owner.after:
                 links[(ref.job, ref.op or _END), (job.name, name)] = dict(owner.key_spans).get("after", owner.span)
     involved = {first[0] for first, _ in links} & {second[0] for _, second in links}

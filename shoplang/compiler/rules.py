@@ -53,7 +53,7 @@ class Rules:
         if not terms:
             later = earlier = self._event(*next(iter(rule.difference.terms)), within)
         if rule.sign == "==":
-            self._plant.check_pinned(abs(gap), "the time in this rule")
+            self._plant.check_pinned(max(gap, -gap), "the time in this rule")
         self.times.append(TimeRule(later=later, earlier=earlier, gap=round_up(gap, self._plant.grid), on=on, span=span))
         if rule.sign == "==":
             self.times.append(TimeRule(later=earlier, earlier=later, gap=-gap, on=on, span=span))

@@ -15,6 +15,7 @@ from shoplang.compiler.session import Session
 from shoplang.compiler.setups import Setups
 from shoplang.compiler.transport import transport_of
 from shoplang.diagnostics import Span
+from shoplang.ir.base import Cap, Rank
 from shoplang.ir.shop import Job, Planning, Shop, Transport
 
 
@@ -89,7 +90,8 @@ def _transport(plant: Plant, top: Draft, setups: Setups, jobs: Sequence[tuple[Ou
 
 def _check_skipping(shop: Shop, outlines: dict[str, Outline], log: Log) -> None:
     """Unless `cost` counts first or is capped, the best plan would skip all that it can."""
-    terms = (term for each in (*shop.objective[:1], *shop.caps) for term in each.terms)
+    sums: list[Rank | Cap] = [*shop.objective[:1], *shop.caps]
+    terms = (term for each in sums for term in each.terms)
     if shop.objective and not any(term.metric == "cost" and term.factor for term in terms):
         for job in (job for job in shop.jobs if job.skip_cost is not None):
             message = (
@@ -107,9 +109,8 @@ def _check_waiting(shop: Shop, log: Log) -> None:
 
 
 def _uses_of(shop: Shop, metric: str) -> Iterator[Span]:
-    yield from (
-        each.span for each in (*shop.objective, *shop.caps) if any(term.metric == metric for term in each.terms)
-    )
+    sums: list[Rank | Cap] = [*shop.objective, *shop.caps]
+    yield from (each.span for each in sums if any(term.metric == metric for term in each.terms))
     yield from (each.span for each in shop.expectations if each.subject == metric)
 
 

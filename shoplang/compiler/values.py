@@ -152,7 +152,8 @@ def written(value: Value, depth: int = 2) -> str:
         case list():
             return f"[{_some(written(item, depth - 1) for item in value) if depth else '...'}]"
         case dict():
-            return f"{{ {_some(f'{key}: {written(item, depth - 1)}' for key, item in value.items()) if depth else '...'} }}"
+            fields = (f"{key}: {written(item, depth - 1)}" for key, item in value.items())
+            return f"{{ {_some(fields) if depth else '...'} }}"
     return str(value) if isinstance(value, Symbol) else "..."
 
 

@@ -16,6 +16,9 @@ STATEMENT_WORDS = (
     *("require", "minimize", "plan", "expect", "takes"),
 )
 
+_SYNONYMS = {"operation": "op", "task": "op", "resource": "machine", "include": "import", "objective": "minimize"}
+_LIKE_WORDS = ("due", "pause", "cost", "start", "state", "open", "deadline", "limit", "max", "rate", "stroke", "blocks")
+"""Keys that are spelt much like the first word of some statement."""
 _WANTED = {
     "RPAREN": "`)`",
     "RBRACKET": "`]`",
@@ -130,8 +133,8 @@ def _bad_start(token: Token, span: Span, text: str) -> Diagnostic:
     elif token == "maximize":
         hint = "an objective is always `minimize`"
     else:
-        word = "op" if token == "operation" else token
-        hint = did_you_mean(word, STATEMENT_WORDS) or f"a key takes a colon: `{token}: ...`"
+        near = did_you_mean(_SYNONYMS.get(token, token), STATEMENT_WORDS) if token not in _LIKE_WORDS else None
+        hint = near or f"a key takes a colon: `{token}: ...`"
     return Diagnostic(f"a statement cannot start with `{token[:40]}`", span, hint)
 
 

@@ -58,7 +58,7 @@ def _tidied(text: str) -> str:
 
 def _read(text: str, file: str, start: str, state: LineEnds) -> Any:
     current_file.set(file)
-    parser = _parser().parse_interactive(text, start)
+    parser: Any = _parser().parse_interactive(text, start)
     token = None
     try:
         for token in state.filter(parser.lexer_thread.lex(parser.parser_state)):

@@ -21,7 +21,7 @@ _AGAIN = "write it again with `shop compile MODEL --to ir`"
 
 def dump_ir(model: Model) -> str:
     """The IR's own fields stand at the top level, beside `format` and what the model was loaded with."""
-    fields = _adapter(type(model.ir)).dump_python(model.ir, mode="json")
+    fields = _adapter(model.ir.kind).dump_python(model.ir, mode="json")
     given = {"params": model.params, "durations": model.durations}
     return json.dumps({"format": FORMAT, **given, **fields}, ensure_ascii=False)
 
@@ -32,7 +32,7 @@ def read_ir(path: Path, text: str | None = None) -> Model:
     document = _document(text, str(path))
     span = Span(str(path), 1, 1)
     try:
-        ir: Shop | Line = _adapter(Line if document.get("kind") == "line" else Shop).validate_json(text)
+        ir: Shop | Line = _adapter(document["kind"]).validate_json(text)
     except ValidationError as error:
         found = [f"`{'.'.join(map(str, each['loc']))}`: {each['msg'].lower()}" for each in error.errors()[:_MOST_TOLD]]
     else:
@@ -66,5 +66,5 @@ def _document(text: str, file: str) -> dict[str, Any]:
 
 
 @cache
-def _adapter(kind: type) -> TypeAdapter[Any]:
-    return TypeAdapter(kind)
+def _adapter(kind: str) -> TypeAdapter[Any]:
+    return TypeAdapter(Line if kind == "line" else Shop)

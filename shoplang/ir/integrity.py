@@ -16,7 +16,7 @@ _PARAMETERS = {"fixed": 1, "exponential": 1, "uniform": 2, "normal": 2, "lognorm
 
 def flaws(ir: Shop | Line) -> Flaws:
     metrics = METRICS if isinstance(ir, Shop) else LINE_METRICS
-    terms = [term for each in (*ir.objective, *ir.caps) for term in each.terms]
+    terms = [term for rank in ir.objective for term in rank.terms] + [term for cap in ir.caps for term in cap.terms]
     yield from _known("a term", "metric", (term.metric for term in terms), metrics)
     yield from _known(
         "an `expect`", "metric", (each.subject for each in ir.expectations), (*metrics, "objective", "infeasible")

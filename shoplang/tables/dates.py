@@ -4,6 +4,8 @@ import re
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
+from shoplang.exact import Num
+
 _MONTH_NAMES = (
     "january janvier januar enero",
     "february février februar febrero",
@@ -52,7 +54,7 @@ def read_date(text: str, order: str) -> Moment | None:
         return None
 
 
-def from_serial(days: float) -> Moment | None:
+def from_serial(days: Num) -> Moment | None:
     """A date as Excel stores it, if the number is one of a likely year."""
     if not _EXCEL_DAYS[0] <= days <= _EXCEL_DAYS[1]:
         return None

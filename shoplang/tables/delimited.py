@@ -55,7 +55,7 @@ def _dialect(separator: str) -> type[csv.Dialect]:
 
 
 def _fit(sample: str, separator: str, headers: Sequence[str]) -> tuple[int, int]:
-    """How many of the headers this separator reveals, and then how many rows it splits into one same number of cells."""
+    """How many of the headers this separator reveals, and then how well it splits the rows."""
     try:
         rows = list(islice(filter(None, csv.reader(io.StringIO(sample), _dialect(separator))), HEADER_WITHIN))
     except csv.Error:

@@ -55,7 +55,7 @@ def read_duration(text: str, mark: str) -> list[tuple[Num, str]] | None:
 
 def marks_shown(texts: Iterable[str]) -> set[str]:
     """The decimal marks that some text proves, because it reads with that one only."""
-    shown = set()
+    shown: set[str] = set()
     for text in texts:
         if "." in text or "," in text:
             fits = [mark for mark in ".," if read_number(text, mark) is not None or read_duration(text, mark)]
