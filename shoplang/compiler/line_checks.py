@@ -14,16 +14,16 @@ def check_line(line: Line, log: Log) -> None:
 
 
 def _check_cycle_time(line: Line, log: Log) -> None:
-    """No operation takes longer than the cycle by itself."""
+    """No operation takes longer than the cycle. If only the added times take it over, the line is just infeasible."""
     for op in line.operations:
         own = max(op.takes, divide(op.stroke, op.feed) if op.feed else 0)
         total = own + line.block_time + line.station_time
         if line.cycle is not None and total > line.cycle:
             added = f", {show(total)} with the times of its block and station" * (total > own)
-            message = (
-                f"operation `{op.name}` takes {show(own)}{added}, which is longer than the cycle of {show(line.cycle)}"
-            )
-            log.error(message, op.span, f"raise `cycle` to at least {show(total)}, or split the operation")
+            excess = f"which is longer than the cycle of {show(line.cycle)}"
+            tell = log.error if own > line.cycle else log.warn
+            hint = f"raise `cycle` to at least {show(total)}, or split the operation"
+            tell(f"operation `{op.name}` takes {show(own)}{added}, {excess}", op.span, hint)
 
 
 def _check_sets(line: Line, level: str, log: Log) -> None:

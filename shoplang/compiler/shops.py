@@ -57,6 +57,8 @@ def shop_of(session: Session, top: Draft, goals: Goals, planning: Planning | Non
     _check_skipping(shop, outlines, log)
     _check_waiting(shop, log)
     _check_windows_with_breaks(shop, log)
+    if not jobs:
+        log.warn("the model has no jobs", shop.span, "if a loop makes them, check its table and its `where`")
     if goals.single("minimize") is None:
         _warn_of_due_dates(jobs, log)
     return shop

@@ -88,7 +88,7 @@ def explain(error: UnexpectedInput, accepted: set[str], state: LineEnds, text: s
     if state.brackets and (token.type == "$END" or _starts_statement_in_value(token, state)):
         return _unclosed(state.brackets[-1], text)
     span = _span_at(text, len(text.rstrip())) if token.type == "$END" else span_of(token)
-    if not state.statement and "_LET" in accepted:
+    if (not state.statement and "_LET" in accepted) or (token == "}" and not state.brackets):
         return _bad_start(token, span, text)
     before = f" after `{state.statement[-1]}`" if state.statement else ""
     found = {"$END": "the text ends", "_NEWLINE": "the line ends"}.get(token.type, f"found `{token[:40]}`")

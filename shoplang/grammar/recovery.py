@@ -15,6 +15,8 @@ def without_statement(text: str, state: LineEnds, error: Span) -> str:
     start = (state.statement[0].start_pos or 0) if state.statement else at
     if at < start or state.has_ended:
         return text
+    if text[at : at + 1] == "}" and not state.brackets:
+        return f"{text[:at]} {text[at + 1 :]}"
     at = max(at, state.statement[-1].start_pos or 0) if state.statement else at
     end = _end(text, start, at, "([{") or _end(text, start, at, "{") or len(text)
     end = max(end, start + 1)

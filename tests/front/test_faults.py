@@ -77,7 +77,7 @@ def test_a_mistake_gets_one_located_error_with_a_hint(text, words):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("cycle: 2; block_time: 0.5; op a takes 2", "longer than the cycle"),
+        ("cycle: 2; op a takes 2.5", "longer than the cycle"),
         ("op a takes 1 { after: b }; op b takes 1 { after: a }", "cycle"),
         ("op a[1..3] takes 1; require same_block(a); require not same_station(a[1], a[3])", "put them together"),
         ("op a { stroke: 1 }", "no `feed`"),
@@ -88,13 +88,20 @@ def test_mistakes_in_lines(text, words):
     assert words in error.message
 
 
+def test_an_operation_that_only_the_added_times_take_over_the_cycle_is_a_warning():
+    (warning,) = model_of("line belt { cycle: 2; block_time: 0.5; op a takes 2 }").warnings
+    assert "2.5" in warning.message
+
+
 def test_independent_mistakes_come_together_in_order():
     text = PLANT + "job a { op x on lath takes 1 }\njob b { op x takes -1 }\njob c { colour: 1; op x takes 1 }"
     assert [error.span.line for error in errors(text)] == [2, 3, 4]
 
 
 def test_a_missing_travel_time_names_the_places_and_the_operation():
-    text = 'matrix t = "t.csv"\ntransport { loaded: t[from, to] }\njob a { op x takes 1 { at: 1 }; op y takes 1 { at: 2 } }'
+    text = """matrix t = "t.csv"
+        transport { loaded: t[from, to] }
+        job a { op x takes 1 { at: 1 }; op y takes 1 { at: 2 } }"""
     (error,) = errors(text, tables={"t": {1: {1: 0}, 2: {1: 4}}})
     assert "no time for from `1`, to `2`" in error.message
     assert "`a.y`" in error.message

@@ -47,7 +47,7 @@ def test_comments_are_kept_with_their_places():
         ("job a {\n  op x takes 2\n", (1, 7), "never closed"),
         ("job a {\n  op x takes 2 {\n    cost: 1\n}\n", (2, 16), "never closed"),
         ("let x = (1 + 2\nmachine m", (1, 9), "never closed"),
-        ("machine m }", (1, 11), "found `}`"),
+        ("machine m }", (1, 11), "closes nothing"),
         ("if a { }\nelse { }", (2, 1), "`} else {`"),
         ("if a = 1 { }", (1, 6), "`==`"),
         ('let x = "abc', (1, 9), "closing quote"),
