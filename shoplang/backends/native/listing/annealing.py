@@ -3,7 +3,7 @@
 A cursor runs along the list, and the books are saved there, so a move costs only what lies after it. Most moves cost
 far less. A task's pull is the energy of its ending a tick later, with all that it holds up. From the pulls, the
 first few tasks after a move give a lower bound on its rise (a convex function lies above its tangent), and that is
-held against a threshold drawn beforehand.
+held against a threshold drawn beforehand. A move whose effects die out is judged there, and the rest is not decoded.
 """
 
 import math
@@ -16,17 +16,24 @@ from shoplang.backends.native.listing.nogoods import count_broken, follow_suit
 from shoplang.backends.native.listing.ordering import copy_draft, sort_by_time
 from shoplang.backends.native.listing.tables import FIRST_RANK, NONE, Books, Draft, Row, Rows, Tables, layout
 from shoplang.core.model import ABSENT
+from shoplang.core.profile import FOREVER
 from shoplang.kernels.arrays import Floats, Ints, copy
 from shoplang.kernels.chance import below, share
 from shoplang.kernels.units import entry, inlined, kernel
 
-STATE = layout("cursor broken found best_by_job order_is picks_modes mends", "temperature allowance blind_share credit")
-"""`broken` counts the kept list's broken nogoods. A move is given up once its bound is `allowance` over the threshold.
-Where the bound can mislead, `blind_share` as much work again goes into moves that are decoded to the end."""
+STATE = layout(
+    "cursor broken found style best_style order_is picks_modes mends longest_gap",
+    "temperature allowance blind_share credit drift",
+)
+"""`broken` counts the kept list's broken nogoods. With an `allowance`, pulls are not trusted, and a move is given up
+once it has spent that much over the threshold.
+Where the bound can mislead, `blind_share` as much work again goes into moves that are decoded without it. A move dies
+out once tasks start `longest_gap` after all that it changed, and `drift` is the rise of those taken on that alone."""
 KEPT, TO_SORT, TO_KEEP = range(3)
 """`order_is`: whether the draft is the kept list, or a new one that is to be sorted by time or taken as it is."""
 
 _FIRST_STRETCH = 6
+_SHORT_REST = 24
 
 
 class Walk(NamedTuple):
@@ -44,30 +51,38 @@ class Walk(NamedTuple):
 @entry
 def anneal(tables: Tables, books: Books, walk: Walk, iterations: int) -> None:
     """Take up the draft if it is new, and try that many moves."""
-    state, hand, draft, chance = walk.state, walk.mover.hand, walk.mover.draft, walk.mover.chance
-    count = len(draft.order)
-    while iterations or state["order_is"] != KEPT:
-        cursor = state["cursor"]
-        if cursor == count or state["order_is"] != KEPT:
+    while iterations or walk.state["order_is"] != KEPT:
+        if walk.state["cursor"] == len(walk.kept.order) or walk.state["order_is"] != KEPT:
             _begin_sweep(tables, books, walk)
-            continue
-        iterations -= 1
-        end = move(tables, walk.mover, cursor)
-        if end:
-            threshold = -state["temperature"] * math.log(share(chance))
-            reached = _decode_while_hopeful(tables, books, walk, end, threshold)
-            if reached == count:
-                finish(tables.timelines, books, state["broken"] + hand["more_broken"])
-            if reached == count and ledger.rise(books.measures) <= threshold:
-                state["broken"] += hand["more_broken"]
-                _keep(books, walk, cursor)
-            else:
-                copy_draft(walk.kept, draft, cursor, reached)
-            bookings.mirror(walk.saved, books)
-        if not end or below(chance, 2):
-            state["cursor"] = _next_stop(tables.tasks, walk, cursor)
-            decode(tables, books, draft, cursor, state["cursor"], False)
-            bookings.mirror(books, walk.saved)
+        else:
+            _try_move(tables, books, walk)
+            iterations -= 1
+
+
+@inlined
+def _try_move(tables: Tables, books: Books, walk: Walk) -> None:
+    state, hand, draft, chance = walk.state, walk.mover.hand, walk.mover.draft, walk.mover.chance
+    cursor = state["cursor"]
+    end = move(tables, walk.mover, cursor)
+    if end:
+        threshold = -state["temperature"] * math.log(share(chance))
+        reached, rise = _decode_while_hopeful(tables, books, walk, end, threshold)
+        if reached == len(draft.order):
+            finish(tables.timelines, books, state["broken"] + hand["more_broken"])
+            rise = ledger.rise(books.measures) - state["drift"]
+        if rise > threshold:
+            copy_draft(walk.kept, draft, cursor, reached)
+        elif reached == len(draft.order):
+            state["broken"] += hand["more_broken"]
+            _keep(books, walk, cursor)
+        else:
+            state["drift"] += rise
+            _take_over(draft, walk.kept, cursor, reached)
+        bookings.mirror(walk.saved, books)
+    if not end or below(chance, 2):
+        state["cursor"] = _next_stop(tables.tasks, walk, cursor)
+        decode(tables, books, draft, cursor, state["cursor"], False)
+        bookings.mirror(books, walk.saved)
 
 
 @inlined
@@ -88,7 +103,7 @@ def _begin_sweep(tables: Tables, books: Books, walk: Walk) -> None:
         bookings.clear(books)
         decode(tables, books, draft, 0, count, new and state["picks_modes"] == 1)
         finish(tables.timelines, books, state["broken"])
-        if new or attempt or ledger.rise(books.measures) <= state["temperature"]:
+        if new or attempt or ledger.rise(books.measures) <= state["drift"] + state["temperature"]:
             break
         copy_draft(walk.kept, draft, 0, count)
     _keep(books, walk, 0)
@@ -98,27 +113,37 @@ def _begin_sweep(tables: Tables, books: Books, walk: Walk) -> None:
 
 
 @inlined
-def _decode_while_hopeful(tables: Tables, books: Books, walk: Walk, end: int, threshold: float) -> int:
-    """Decode a moved list from the cursor. Gives the position reached: the last, unless the move is hopeless."""
+def _decode_while_hopeful(tables: Tables, books: Books, walk: Walk, end: int, threshold: float) -> tuple[int, float]:
+    """Decode a moved list from the cursor. Gives the position reached and, if that is not the last, the rise."""
     state, hand, draft = walk.state, walk.mover.hand, walk.mover.draft
     count, reached, stretch = len(draft.order), state["cursor"], _FIRST_STRETCH
-    blind = hand["reroutes"] or state["credit"] > 0
+    blind = state["credit"] > 0
     picks = state["picks_modes"] == 1 and below(walk.mover.chance, 8) > 0
-    end = count if blind else _past_neighbours(tables, walk, end)
-    bound, most = 0.0, threshold + state["allowance"]
-    while reached < count and bound <= most:
+    end = count if hand["reroutes"] else _past_neighbours(tables.tasks, tables.modes, walk, end)
+    rise = pulled = 0.0
+    touched = -FOREVER
+    while True:
         end = end if end + _FIRST_STRETCH < count else count
         decode(tables, books, draft, reached, end, picks)
-        if end < count:
-            bound += _bound(draft, walk.kept.places, walk.pulls, reached, end, hand["by_job"] == 1)
-        reached, end, stretch = end, end + stretch, stretch + (stretch >> 1)
+        first, reached = reached, end
+        if reached == count:
+            break
+        more, more_pulled, until = _compare(draft, walk.kept.places, walk.pulls, first, reached)
+        rise, pulled, touched = rise + more, pulled + more_pulled, max(touched, until)
+        if not blind and rise + (0.0 if state["allowance"] else pulled) > threshold + state["allowance"]:
+            rise = math.inf
+            break
+        calm_from = 0 if state["allowance"] else walk.kept.places[draft.order[reached]]["calm"]
+        if touched + state["longest_gap"] < calm_from and reached + _SHORT_REST < count:
+            break
+        end, stretch = end + stretch, stretch + (stretch >> 1)
     if not hand["reroutes"]:
         state["credit"] += (reached - state["cursor"]) * (-1.0 if blind else state["blind_share"])
-    return int(reached)
+    return int(reached), rise
 
 
 @inlined
-def _past_neighbours(tables: Tables, walk: Walk, end: int) -> int:
+def _past_neighbours(tasks: Rows, modes: Rows, walk: Walk, end: int) -> int:
     """The position after the next task on each machine that a task has left, or that has changeovers: the pulls
     know nothing of what those gain."""
     order, places = walk.mover.draft
@@ -127,7 +152,7 @@ def _past_neighbours(tables: Tables, walk: Walk, end: int) -> int:
         place, old = places[moved], walk.kept.places[moved]
         if walk.mover.hand["by_job"] or place["mode"] == ABSENT:
             continue
-        mode = tables.modes[tables.tasks[moved]["modes"] + place["mode"]]
+        mode = modes[tasks[moved]["modes"] + place["mode"]]
         if mode["family"] != NONE or mode["machine"] != old["machine"]:
             for position in range(end, min(end + walk.mover.hand["reach"], len(order))):
                 if places[order[position]]["machine"] == old["machine"]:
@@ -137,17 +162,20 @@ def _past_neighbours(tables: Tables, walk: Walk, end: int) -> int:
 
 
 @inlined
-def _bound(draft: Draft, kept: Rows, pulls: Floats, first: int, end: int, by_job: bool) -> float:
-    """What some positions add to the bound. Where jobs fill each other's gaps, pulls say nothing."""
-    bound = 0.0
+def _compare(draft: Draft, kept: Rows, pulls: Floats, first: int, end: int) -> tuple[float, float, int]:
+    """For some positions: how much more they spend, how much more the tasks that they hold up will at the least, and
+    the last time that has changed."""
+    rise = pulled = 0.0
+    touched = -FOREVER
     for position in range(first, end):
         task = draft.order[position]
         new, old = draft.places[task], kept[task]
-        bound += new["spent"] - old["spent"]
-        if not by_job:
-            inherited = draft.places[old["cause"]]["end"] - kept[old["cause"]]["end"]
-            bound += (pulls[task] - old["slope"]) * (new["end"] - old["end"]) - pulls[task] * inherited
-    return bound
+        inherited = draft.places[old["cause"]]["end"] - kept[old["cause"]]["end"]
+        rise += new["spent"] - old["spent"]
+        pulled += (pulls[task] - old["slope"]) * (new["end"] - old["end"]) - pulls[task] * inherited
+        if new["end"] != old["end"] or new["mode"] != old["mode"]:
+            touched = max(touched, new["end"], old["end"])
+    return rise, pulled, touched
 
 
 @inlined
@@ -177,8 +205,9 @@ def _keep(books: Books, walk: Walk, first: int) -> None:
     """Stand on the draft, which differs from the kept list from `first` on."""
     draft, pulls, measures = walk.mover.draft, walk.pulls, books.measures
     count = len(draft.order)
-    copy_draft(draft, walk.kept, first, count)
+    _take_over(draft, walk.kept, first, count)
     ledger.keep_totals(measures)
+    walk.state["drift"] = 0.0
     for position in range(first, count):
         pulls[draft.order[position]] = draft.places[draft.order[position]]["slope"]
     on_makespan, on_tardiness = ledger.peak_weights(measures)
@@ -191,7 +220,17 @@ def _keep(books: Books, walk: Walk, first: int) -> None:
         copy(draft.places, walk.best.places)
         for rank in range(len(walk.value)):
             walk.value[rank] = measures[FIRST_RANK + rank]["kept"]
-        walk.state["found"], walk.state["best_by_job"] = 1, walk.mover.hand["by_job"]
+        walk.state["found"], walk.state["best_style"] = 1, walk.state["style"]
+
+
+@kernel
+def _take_over(draft: Draft, kept: Draft, first: int, end: int) -> None:
+    calm = kept.places[kept.order[end]]["calm"] if end < len(kept.order) else FOREVER
+    for position in range(end - 1, first - 1, -1):
+        task = kept.order[position] = draft.order[position]
+        kept.places[task] = draft.places[task]
+        place = kept.places[task]
+        calm = place["calm"] = calm if place["mode"] == ABSENT else min(calm, place["start"])
 
 
 @inlined

@@ -11,7 +11,7 @@ from shoplang.backends.native.listing.bookings import clear
 from shoplang.backends.native.listing.decoding import decode, pick_mode, try_out
 from shoplang.backends.native.listing.dispatching import strain_of
 from shoplang.backends.native.listing.problem import Problem
-from shoplang.backends.native.listing.tables import NONE, Books, Draft, Tables
+from shoplang.backends.native.listing.tables import NONE, Books, Draft, Row, Rows, Tables
 from shoplang.core.model import ABSENT, JobTerm
 from shoplang.core.profile import FOREVER
 from shoplang.kernels.arrays import Floats, Ints, filled
@@ -36,35 +36,50 @@ class Growth(NamedTuple):
 def grow(
     tables: Tables, books: Books, draft: Draft, first: Draft, orders: Ints, modes: Ints, size: int, growth: Growth
 ) -> None:
-    places = draft.places
     for state in range(len(orders)):
-        for task in first.order:
-            places[task] = first.places[task]
-            places[task]["position"] = FOREVER
-        for position in range(size):
-            task = draft.order[position] = orders[state, position]
-            places[task]["mode"], places[task]["position"] = modes[state, position], position
-        clear(books)
-        decode(tables, books, draft, 0, size, False)
-        for index in range(len(first.order)):
-            task = first.order[index]
-            place, end, strain, charges = places[task], NONE, 0, 0.0
-            if _is_next(tables, draft, task):
-                end = 0
-                if place["mode"] != ABSENT:
-                    pick_mode(tables, books, places, task)
-                    charges = try_out(tables, books, places, task)
-                    end, strain = place["end"], strain_of(tables, books.measures, tables.tasks[task], place)
-            growth.ends[state, index], growth.modes[state, index] = end, place["mode"]
-            growth.strains[state, index], growth.charges[state, index] = strain, charges
+        _grow_one(tables, books, draft, first, orders[state], modes[state], size, growth, state)
 
 
 @inlined
-def _is_next(tables: Tables, draft: Draft, task: int) -> bool:
-    for cell in range(tables.tasks[task]["earlier"], tables.tasks[task]["earlier_end"]):
-        if draft.places[tables.cells[cell]]["position"] == FOREVER:
+def _grow_one(
+    tables: Tables,
+    books: Books,
+    draft: Draft,
+    first: Draft,
+    order: Ints,
+    modes: Ints,
+    size: int,
+    growth: Growth,
+    at: int,
+) -> None:
+    places = draft.places
+    for index in range(len(first.order)):
+        places[first.order[index]] = first.places[first.order[index]]
+        places[first.order[index]]["position"] = FOREVER
+    for position in range(size):
+        task = draft.order[position] = order[position]
+        places[task]["mode"], places[task]["position"] = modes[position], position
+    clear(books)
+    decode(tables, books, draft, 0, size, False)
+    for index in range(len(first.order)):
+        task = first.order[index]
+        place, end, strain, charges = places[task], NONE, 0, 0.0
+        if _is_next(tables.tasks[task], tables.cells, places, task):
+            end = 0
+            if place["mode"] != ABSENT:
+                pick_mode(tables, books, places, task)
+                charges = try_out(tables, books, places, task)
+                end, strain = place["end"], strain_of(tables, books.measures, tables.tasks[task], place)
+        growth.ends[at, index], growth.modes[at, index] = end, place["mode"]
+        growth.strains[at, index], growth.charges[at, index] = strain, charges
+
+
+@inlined
+def _is_next(row: Row, cells: Ints, places: Rows, task: int) -> bool:
+    for cell in range(row["earlier"], row["earlier_end"]):
+        if places[cells[cell]]["position"] == FOREVER:
             return False
-    return bool(draft.places[task]["position"] == FOREVER)
+    return bool(places[task]["position"] == FOREVER)
 
 
 class Beam:

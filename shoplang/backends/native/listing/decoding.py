@@ -184,26 +184,26 @@ def _settle(tables: Tables, books: Books, places: Rows, task: int, owner: int, r
 def _first_room(
     tables: Tables, books: Books, mode: Row, start: int, least_end: int, cause: int
 ) -> tuple[int, int, int]:
-    """Go round the mode's resources until all have room at once. Gives the start, the end and their cause."""
-    timed = mode["calendar"] != NONE
-    if not timed:
+    """Go round the mode's resources and its calendar until all agree. Gives the start, the end and their cause."""
+    is_open = mode["calendar"] == NONE
+    if not mode["pause"]:
         start = max(start, least_end - mode["length"])
-    length, index, agreed = mode["length"], mode["uses"], 0
+    end, index, agreed = start + mode["length"], mode["uses"], 0
     patience = _PATIENCE + len(books.slots) + len(books.levels)
-    while start < FOREVER and patience:
-        if timed and not agreed:
-            start, end = in_open_hours(tables.timelines, mode, start, least_end)
-            length = end - start
-            if end >= FOREVER:
-                break
-        if agreed == mode["uses_end"] - mode["uses"]:
-            return start, start + length, cause
-        later, culprit = _room(tables, books, tables.uses[index], start, length)
-        agreed += 1
-        if later > start:
-            sure = not timed and books.heads[tables.uses[index]["resource"]]["kind"] != STOCK
-            start, cause, agreed, patience = later, culprit, 1 if sure else 0, patience - 1
-        index = index + 1 if index + 1 < mode["uses_end"] else mode["uses"]
+    while end < FOREVER and patience:
+        if agreed < mode["uses_end"] - mode["uses"]:
+            later, culprit = _room(tables, books, tables.uses[index], start, end - start)
+            agreed += 1
+            if later > start:
+                sure = end - start == mode["length"] and books.heads[tables.uses[index]["resource"]]["kind"] != STOCK
+                start, end, cause, agreed = later, later + mode["length"], culprit, 1 if sure else 0
+                is_open, patience = mode["calendar"] == NONE, patience - 1
+            index = index + 1 if index + 1 < mode["uses_end"] else mode["uses"]
+        elif is_open:
+            return start, end, cause
+        else:
+            later, until = in_open_hours(tables.timelines, mode, start, least_end)
+            start, end, agreed, is_open = later, until, agreed if until == end else 0, True
     return FOREVER, FOREVER, NONE
 
 

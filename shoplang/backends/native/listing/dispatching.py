@@ -56,27 +56,29 @@ class Desk(NamedTuple):
 @entry
 def dispatch(tables: Tables, books: Books, draft: Draft, desk: Desk, iterations: int) -> None:
     """Place that many more tasks. Those not yet placed have the position `FOREVER`."""
-    clerk, events = desk.clerk, desk.heaps[-1]
-    goal = min(clerk["placed"] + iterations, len(draft.order))
-    while clerk["placed"] < goal:
-        if events["size"]:
-            time, item, mode = pop(desk.entries, events)
-            clerk["now"] = max(clerk["now"], time)
-            if mode == NONE:
-                task = _arrive(tables, draft.places, desk, item)
-            elif time == desk.queues[item]["wake"]:
-                task = _serve(tables, books, draft.places, desk, item, False)
-            else:
-                continue
-        else:
-            clerk["forced"] = (clerk["forced"] + 1) % len(desk.queues)
-            task = _serve(tables, books, draft.places, desk, clerk["forced"], True)
-        if task != NONE:
-            position = clerk["placed"]
-            draft.order[position], draft.places[task]["position"] = task, position
-            decode(tables, books, draft, position, position + 1, False)
-            clerk["placed"] += 1
-            _release(tables, books.heads, draft.places, desk, task)
+    goal = desk.clerk["placed"] + iterations
+    while desk.clerk["placed"] < goal:
+        _take_event(tables, books, draft, desk)
+
+
+@inlined
+def _take_event(tables: Tables, books: Books, draft: Draft, desk: Desk) -> None:
+    """With no event left, all that is queued breaks a rule, and the queues take turns to be forced."""
+    clerk, forced = desk.clerk, desk.heaps[-1]["size"] == 0
+    if forced:
+        clerk["forced"] = (clerk["forced"] + 1) % len(desk.queues)
+    time, item, mode = (clerk["now"], clerk["forced"], 0) if forced else pop(desk.entries, desk.heaps[-1])
+    clerk["now"], task = max(clerk["now"], time), NONE
+    if mode == NONE:
+        task = _arrive(tables, draft.places, desk, item)
+    elif forced or time == desk.queues[item]["wake"]:
+        task = _serve(tables, books, draft.places, desk, item, forced)
+    if task != NONE:
+        position = clerk["placed"]
+        draft.order[position], draft.places[task]["position"] = task, position
+        decode(tables, books, draft, position, position + 1, False)
+        clerk["placed"] += 1
+        _release(tables, books.heads, draft.places, desk, task)
 
 
 @kernel

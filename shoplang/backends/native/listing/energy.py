@@ -25,7 +25,7 @@ class Grain(NamedTuple):
     per_tick: float
 
 
-def grain_of(problem: Problem, measure: Measure, peak_share: float = 1.0) -> Grain:
+def grain_of(problem: Problem, measure: Measure, peak_share: float = 0.15) -> Grain:
     """`peak_share` is the chance that a task which ends later makes the makespan or the largest tardiness grow."""
     terms = measure.jobs.values()
     per_tick = _mean([term.completion + max(term.tardiness, term.earliness) for term in terms])

@@ -12,10 +12,12 @@ from shoplang.backends.native.listing.bookings import changeover_of
 from shoplang.backends.native.listing.decoding import in_open_hours
 from shoplang.backends.native.listing.tables import BROKEN, NONE, Row, Rows, Tables, layout
 from shoplang.core.profile import FOREVER
+from shoplang.kernels.timeline import Timelines
 from shoplang.kernels.units import inlined, kernel
 
-ITEM = layout("task mode hold begin start end changeover leave", "slope")
-"""A task in a lane. Its changeover runs from `begin`, and it starts at `hold` or later."""
+ITEM = layout("task mode hold begin start end changeover leave", "slope energy")
+"""A task in a lane. Its changeover runs from `begin`, and it starts at `hold` or later. `energy` is by the prices
+of when it was last timed."""
 CREW = layout("first count shift", "stiffness")
 """Its buckets are `1 << shift` ticks long. `stiffness` is the rise of a price for each tick of excess."""
 BUCKET = layout("", "excess price")
@@ -53,6 +55,7 @@ def run_cost(
             old = items[tail + row - end]
             if item["begin"] == old["begin"] and item["changeover"] == old["changeover"]:
                 break
+        item["energy"] = item["energy"] if times else charged + loaded
         energy += loaded if times else charged + loaded
         row += 1
     return energy, row - end
@@ -65,7 +68,7 @@ def _item_cost(tables: Tables, yard: Yard, before: Row, item: Row, times: int) -
     mode = tables.modes[task["modes"] + item["mode"]]
     use = tables.uses[mode["uses"]]
     item["changeover"] = changeover_of(tables.cells, yard.heads[mode["machine"]], before["leave"], use["enter"])
-    changeover = tables.changeovers[item["changeover"]]
+    changeover, item["slope"] = tables.changeovers[item["changeover"]], 0.0
     earliest = max(item["hold"], task["release"], mode["release"])
     item["begin"], item["leave"] = max(before["end"], earliest - changeover["gap"]), use["leave"]
     charged = ledger.charge_changeover(tables.charges, yard.measures, changeover, times)
@@ -80,7 +83,7 @@ def _item_cost(tables: Tables, yard: Yard, before: Row, item: Row, times: int) -
             time = max(time, earliest)
         way = tables.modes[row["modes"] + number]
         start = max(time, way["release"])
-        start, time = _in_hours(tables, way, start)
+        start, time = _in_hours(tables.timelines, way, start)
         if time >= FOREVER:
             start, time = item["begin"], item["begin"] + way["length"]
             charged += ledger.charge(yard.measures[BROKEN], 1, times)
@@ -96,10 +99,10 @@ def _item_cost(tables: Tables, yard: Yard, before: Row, item: Row, times: int) -
 
 
 @inlined
-def _in_hours(tables: Tables, mode: Row, start: int) -> tuple[int, int]:
+def _in_hours(timelines: Timelines, mode: Row, start: int) -> tuple[int, int]:
     if mode["calendar"] == NONE:
         return start, start + mode["length"]
-    return in_open_hours(tables.timelines, mode, start, start)
+    return in_open_hours(timelines, mode, start, start)
 
 
 @inlined
@@ -109,7 +112,7 @@ def _crew_for(tables: Tables, step: Row, owner: int, time: int, first: int, end:
     least = FOREVER
     for turn in range(end - first if end - first > 1 else 0):
         number = tables.cells[first + (owner + turn) % (end - first)]
-        _, ends = _in_hours(tables, tables.modes[step["modes"] + number], time)
+        _, ends = _in_hours(tables.timelines, tables.modes[step["modes"] + number], time)
         if ends < least:
             best, least = number, ends
     return best

@@ -37,31 +37,34 @@ class Lanes(NamedTuple):
 
 @entry
 def anneal_lanes(tables: Tables, yard: Yard, lanes: Lanes, iterations: int) -> None:
-    turn, edits = lanes.turn, lanes.edits
-    if not turn["booked"]:
-        for index in range(len(lanes.lanes)):
-            run_cost(tables, yard, lanes.lanes[index]["first"], lanes.lanes[index]["end"], 0, 0, 1)
-        turn["booked"] = 1
     for _ in range(iterations):
-        if turn["moves_left"] == 0:
+        if lanes.turn["moves_left"] == 0:
             _take_stock(tables, yard, lanes)
-        turn["moves_left"] -= 1
-        count = _propose(tables, yard, lanes)
-        threshold, bound = -turn["temperature"] * math.log(share(lanes.chance)), 0.0
-        for index in range(count):
-            edit = edits[index]
-            tail_end = lanes.lanes[edit["lane"]]["end"]
-            energy, more = run_cost(tables, yard, edit["new"], edit["new_end"], edit["end"], tail_end, 0)
-            edit["end"] += more
-            edit["new_end"] += more
-            bound += energy - run_cost(tables, yard, edit["first"], edit["end"], 0, 0, 0)[0]
-        if count and bound <= threshold:  # the penalties are convex, so prices at the margin gave a lower bound
-            if _exchange(tables, yard, lanes, count, 1) + ledger.rise(yard.measures) <= threshold:
-                ledger.keep_totals(yard.measures)
-                for index in range(count):
-                    _apply(yard.items, lanes.lanes[edits[index]["lane"]], edits[index])
-            else:
-                _exchange(tables, yard, lanes, count, -1)
+        lanes.turn["moves_left"] -= 1
+        _try_move(tables, yard, lanes)
+
+
+@inlined
+def _try_move(tables: Tables, yard: Yard, lanes: Lanes) -> None:
+    """The penalties are convex, so prices at the margin give a lower bound, which few moves get past."""
+    count, edits = _propose(tables, yard, lanes), lanes.edits
+    threshold, bound = -lanes.turn["temperature"] * math.log(share(lanes.chance)), 0.0
+    for index in range(count):
+        edit = edits[index]
+        tail_end = lanes.lanes[edit["lane"]]["end"]
+        energy, more = run_cost(tables, yard, edit["new"], edit["new_end"], edit["end"], tail_end, 0)
+        edit["end"] += more
+        edit["new_end"] += more
+        bound += energy
+        for row in range(edit["first"], edit["end"]):
+            bound -= yard.items[row]["energy"]
+    if count and bound <= threshold:
+        if _exchange(tables, yard, lanes, count, 1) + ledger.rise(yard.measures) <= threshold:
+            ledger.keep_totals(yard.measures)
+            for index in range(count):
+                _apply(yard.items, lanes.lanes[edits[index]["lane"]], edits[index])
+        else:
+            _exchange(tables, yard, lanes, count, -1)
 
 
 @inlined
@@ -147,7 +150,11 @@ def _adjust(tables: Tables, items: Rows, lanes: Lanes, at: int, climbs: bool) ->
         item["mode"] = mode_on(tables.modes, tables.cells, row, item["mode"], lane, True, chance)
     elif below(chance, 4) == 0:
         item["hold"] = _hold_for(
-            tables, item, items[at + 1]["begin"] if at + 1 < lanes.lanes[lane]["end"] else FOREVER, chance
+            tables.tasks,
+            tables.jobs,
+            item,
+            items[at + 1]["begin"] if at + 1 < lanes.lanes[lane]["end"] else FOREVER,
+            chance,
         )
     else:
         step = int((item["end"] - item["begin"] + 1) * 4.0 * share(chance) ** 3) + 1
@@ -193,16 +200,16 @@ def _extend(tables: Tables, items: Rows, lanes: Lanes, edit: Row, first: int, en
     if before != NONE and first < end and lanes.turn["waits"]:
         room_ends = items[before]["begin"] if before < lanes.lanes[lane]["end"] else FOREVER
         items[head]["hold"] = _hold_for(
-            tables, items[head], room_ends - items[end - 1]["end"] + items[first]["end"], chance
+            tables.tasks, tables.jobs, items[head], room_ends - items[end - 1]["end"] + items[first]["end"], chance
         )
     return True
 
 
 @inlined
-def _hold_for(tables: Tables, item: Row, room_ends: int, chance: Ints) -> int:
+def _hold_for(tasks: Rows, jobs: Rows, item: Row, room_ends: int, chance: Ints) -> int:
     """No hold, or one at the item's old start, at its aim or due date, or as late as there is room."""
-    task, roll, length = tables.tasks[item["task"]], below(chance, 8), item["end"] - item["start"]
-    aim = tables.jobs[task["job"]]["due"] - length if task["aims_end"] or task["aim"] == NONE else task["aim"]
+    task, roll, length = tasks[item["task"]], below(chance, 8), item["end"] - item["start"]
+    aim = jobs[task["job"]]["due"] - length if task["aims_end"] or task["aim"] == NONE else task["aim"]
     hold = 0 if roll < 2 else item["start"] if roll < 4 else aim if roll < 7 else FOREVER
     hold = min(hold, room_ends - length) if below(chance, 4) else hold
     return int(hold if hold < FOREVER // 2 else item["start"])
@@ -210,35 +217,64 @@ def _hold_for(tables: Tables, item: Row, room_ends: int, chance: Ints) -> int:
 
 @kernel
 def _take_stock(tables: Tables, yard: Yard, lanes: Lanes) -> None:
-    """Show the timing if it keeps all limits, and set all prices anew."""
-    turn, peaks, measures = lanes.turn, yard.peaks, yard.measures
-    makespan = max_tardiness = 0
-    for index in range(len(lanes.lanes)):
-        for row in range(lanes.lanes[index]["first"], lanes.lanes[index]["end"]):
-            item = yard.items[row]
-            makespan = max(makespan, item["end"])
-            max_tardiness = max(max_tardiness, item["end"] - tables.jobs[tables.tasks[item["task"]]["job"]]["due"])
-    ledger.charge_peaks(measures, makespan - turn["makespan"], max_tardiness - turn["max_tardiness"])
-    ledger.keep_totals(measures)
-    ledger.reprice(measures)
-    turn["makespan"], turn["max_tardiness"], turn["moves_left"] = makespan, max_tardiness, turn["period"]
+    """Show the timing if it keeps all limits, set all prices anew, and price each item at them."""
+    turn, measures = lanes.turn, yard.measures
+    for times in range(0 if turn["booked"] else 1, -1, -1):
+        if not times:
+            makespan, max_tardiness = _peaks(tables.tasks, tables.jobs, yard, lanes.lanes)
+            ledger.charge_peaks(measures, makespan - turn["makespan"], max_tardiness - turn["max_tardiness"])
+            turn["makespan"], turn["max_tardiness"] = makespan, max_tardiness
+            ledger.keep_totals(measures)
+            _reprice(yard, turn["learning"])
+        for index in range(len(lanes.lanes)):
+            run_cost(tables, yard, lanes.lanes[index]["first"], lanes.lanes[index]["end"], 0, 0, times)
     feasible = ledger.within_limits(measures, turn["ranks"])
-    turn["feasible"] |= feasible
-    ends, lates = 0.0, soft_excess(peaks, -max_tardiness)
-    for index in range(len(lanes.lanes)):
-        for row in range(lanes.lanes[index]["first"], lanes.lanes[index]["end"]):
-            item = yard.items[row]
-            task, place = tables.tasks[item["task"]], lanes.shown[item["task"]]
-            ends += soft_excess(peaks, item["end"] - makespan)
-            lates += soft_excess(peaks, item["end"] - tables.jobs[task["job"]]["due"] - max_tardiness)
-            if feasible or not turn["feasible"]:
-                place["mode"], place["start"], place["end"] = item["mode"], item["start"], item["end"]
-                place["changeover"], place["hold"] = item["changeover"], 0 if task["aim"] == NONE else item["hold"]
-    on_makespan, on_tardiness = ledger.peak_weights(measures)
+    turn["booked"], turn["moves_left"], turn["feasible"] = 1, turn["period"], feasible or turn["feasible"] == 1
+    for index in range(len(lanes.lanes) if feasible or not turn["feasible"] else 0):
+        _show(tables.tasks, tables.jobs, yard.items, lanes.lanes[index], lanes.shown, turn["makespan"])
+
+
+@inlined
+def _peaks(tasks: Rows, jobs: Rows, yard: Yard, lanes: Rows) -> tuple[int, int]:
+    """The makespan and the largest tardiness. Their smooth forms are scaled so that their slopes add up to 1."""
+    peaks, makespan, max_tardiness = yard.peaks, 0, 0
+    ends = lates = 0.0
+    for scaling in range(2):
+        for index in range(len(lanes)):
+            for row in range(lanes[index]["first"], lanes[index]["end"]):
+                end = yard.items[row]["end"]
+                lateness = end - jobs[tasks[yard.items[row]["task"]]["job"]]["due"]
+                makespan, max_tardiness = max(makespan, end), max(max_tardiness, lateness)
+                if scaling:
+                    ends += soft_excess(peaks, end - makespan)
+                    lates += soft_excess(peaks, lateness - max_tardiness)
+    on_makespan, on_tardiness = ledger.peak_weights(yard.measures)
+    lates += soft_excess(peaks, -max_tardiness)
     peaks["makespan"], peaks["on_makespan"] = makespan, on_makespan * peaks["softness"] / ends
     peaks["max_tardiness"], peaks["on_max_tardiness"] = max_tardiness, on_tardiness * peaks["softness"] / lates
+    return makespan, max_tardiness
+
+
+@inlined
+def _reprice(yard: Yard, learning: float) -> None:
+    ledger.reprice(yard.measures)
     for index in range(len(yard.crews)):
         crew = yard.crews[index]
         for row in range(crew["first"], crew["first"] + crew["count"]):
             bucket = yard.buckets[row]
-            bucket["price"] = max(0.0, bucket["price"] + turn["learning"] * crew["stiffness"] * bucket["excess"])
+            bucket["price"] = max(0.0, bucket["price"] + learning * crew["stiffness"] * bucket["excess"])
+
+
+@inlined
+def _show(tasks: Rows, jobs: Rows, items: Rows, lane: Row, shown: Rows, makespan: int) -> None:
+    """Each task is shown as late as it could be at no cost, so that in a list it yields crews to the urgent."""
+    latest_end = makespan
+    for row in range(lane["end"] - 1, lane["first"] - 1, -1):
+        item = items[row]
+        task, place = tasks[item["task"]], shown[item["task"]]
+        latest_end = min(latest_end, jobs[task["job"]]["due"], task["deadline"])
+        slack = 0 if item["slope"] or task["aim"] != NONE else max(0, latest_end - item["end"])
+        slack = min(slack, task["latest_start"] - item["start"]) if slack else 0
+        place["mode"], place["start"], place["end"] = item["mode"], item["start"] + slack, item["end"] + slack
+        place["changeover"], place["hold"] = item["changeover"], 0 if task["aim"] == NONE else item["hold"]
+        latest_end = item["begin"] + slack

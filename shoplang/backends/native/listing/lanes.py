@@ -17,7 +17,7 @@ from shoplang.core.profile import FOREVER, Profile
 from shoplang.kernels.arrays import Floats, Ints
 
 _MOST_BUCKETS = 2048
-_STIFFNESS = 2.0
+_STIFFNESS = 8.0
 """Of a crew: the rise of a price, in the worth of one job's tick, for an excess of one bucket's length."""
 _LEARNING = 0.1
 _SOFT, _SHARP = 0.3, 0.02

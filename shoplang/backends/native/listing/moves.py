@@ -12,8 +12,9 @@ from shoplang.kernels.arrays import Ints
 from shoplang.kernels.chance import below, share
 from shoplang.kernels.units import inlined, kernel
 
-HAND = layout("by_job stamp reach more_broken reroutes")
-"""`reach` is how many positions on a task's rivals are looked for. After a move, `more_broken` is its change to the
+HAND = layout("by_job stamp reach more_broken reroutes", "split_share")
+"""A list `by_job` has each job's tasks together, but `split_share` of its moves take only a part of a job.
+`reach` is how many positions on a task's rivals are looked for. After a move, `more_broken` is its change to the
 number of broken nogoods, and it `reroutes` if tasks may have come or gone."""
 
 
@@ -86,14 +87,16 @@ def move(tables: Tables, mover: Mover, first: int) -> int:
             return end
     if stays or after == len(order) or (place["mode"] == ABSENT and share(chance) < 0.8):
         return end
-    if hand["by_job"]:
-        return max(end, _reorder(tables, mover, first, after - 1 + far_or_near(chance, len(order) - after)))
-    rival = _rival(tables, mover, first)
-    if choices > 1 and place["mode"] != ABSENT and share(chance) < 0.35:
-        rival = first + far_or_near(chance, min(hand["reach"], len(order) - after))
-        if _trade_machines(tables, mover, order[first], order[rival]) and below(chance, 2):
+    whole = hand["by_job"] == 1 and share(chance) > hand["split_share"]
+    if whole:
+        position, rival = first, after - 1 + far_or_near(chance, len(order) - after)
+    elif choices > 1 and place["mode"] != ABSENT and share(chance) < 0.35:
+        rival = after - 1 + far_or_near(chance, min(hand["reach"], len(order) - after))
+        if _trade_machines(tables, mover, order[position], order[rival]) and below(chance, 2):
             return max(end, rival + 1)
-    return max(end, _reorder(tables, mover, first, rival))
+    else:
+        rival = _rival(tables.tasks, tables.modes, mover, position)
+    return max(end, _reorder(tables.tasks, tables.cells, mover, position, rival, whole))
 
 
 @inlined
@@ -127,7 +130,7 @@ def off_aim(task: Row, place: Row) -> int:
 
 
 @inlined
-def _rival(tables: Tables, mover: Mover, first: int) -> int:
+def _rival(tasks: Rows, modes: Rows, mover: Mover, first: int) -> int:
     """The position of a later task that is worth changing places with: on the same machine, of the same family there,
     held up by the task at `first`, or only near it."""
     (order, places), chance = mover.draft, mover.chance
@@ -136,17 +139,17 @@ def _rival(tables: Tables, mover: Mover, first: int) -> int:
     rival = first + far_or_near(chance, min(mover.hand["reach"], left))
     if place["mode"] == ABSENT or roll < 0.08:
         return rival
-    family = tables.modes[tables.tasks[task]["modes"] + place["mode"]]["family"]
+    family = modes[tasks[task]["modes"] + place["mode"]]["family"]
     passes = 1 if roll < 0.45 else far_or_near(chance, 8 if roll < 0.9 else 64)
     by_family = family != NONE and below(chance, 4) == 0
     for position in range(first + 1, first + 1 + min(passes * mover.hand["reach"], left)):
-        row, other = tables.tasks[order[position]], places[order[position]]
+        row, other = tasks[order[position]], places[order[position]]
         if other["machine"] == place["machine"] and other["mode"] != ABSENT:
             rival = position
-            passes -= not by_family or tables.modes[row["modes"] + other["mode"]]["family"] == family
+            passes -= not by_family or modes[row["modes"] + other["mode"]]["family"] == family
             if passes == 0:
                 break
-        elif roll < 0.25 and other["cause"] == task and row["job"] != tables.tasks[task]["job"]:
+        elif roll < 0.25 and other["cause"] == task and row["job"] != tasks[task]["job"]:
             return position
     return rival
 
@@ -169,30 +172,36 @@ def _trade_machines(tables: Tables, mover: Mover, task: int, other: int) -> bool
 
 
 @inlined
-def _reorder(tables: Tables, mover: Mover, first: int, rival: int) -> int:
+def _reorder(tasks: Rows, cells: Ints, mover: Mover, first: int, rival: int, by_job: bool) -> int:
     """Put the rival before the first task, or the first task after the rival, or both: whole jobs, if `by_job`."""
     hand, (order, places), chance = mover.hand, mover.draft, mover.chance
-    by_job, task, other, roll = hand["by_job"] == 1, order[first], order[rival], share(chance)
-    last = unit_end(tables.tasks, order, rival, by_job) - 1
-    if tables.tasks[task]["aim"] != NONE and tables.tasks[other]["aim"] != NONE and below(chance, 4):
+    task, other, roll = order[first], order[rival], share(chance)
+    last = unit_end(tasks, order, rival, by_job) - 1
+    if tasks[task]["aim"] != NONE and tasks[other]["aim"] != NONE and below(chance, 4):
         places[task]["hold"], places[other]["hold"] = places[other]["hold"], places[task]["hold"]
     for hoists in range(1 if roll < 0.6 else 0, -1 if roll > 0.4 else 0, -1):
         chosen = other if hoists else task
-        since, until = (last, first) if hoists else (first if by_job else places[task]["position"], last)
+        since, until = (last, first) if hoists else (places[task]["position"], last)
+        if since == until:
+            break
         hand["stamp"] += 1
-        mover.marks[unit_of_task(tables.tasks, chosen, by_job)] = hand["stamp"]
-        if not by_job and below(chance, 5) == 0:
-            _mark_run(mover, since, until, far_or_near(chance, 6))
-        shift(tables, mover.draft, mover.marks, mover.spare, hand["stamp"], since, until, by_job)
+        mover.marks[unit_of_task(tasks, chosen, by_job)] = hand["stamp"]
+        if below(chance, 3 if by_job else 5) == 0:
+            _mark_run(tasks, mover, since, until, by_job)
+        shift(tasks, cells, mover.draft, mover.marks, mover.spare, hand["stamp"], since, until, by_job)
     return last + 1
 
 
 @inlined
-def _mark_run(mover: Mover, since: int, until: int, count: int) -> None:
-    """Mark the next tasks on the same machine, to move a batch as one."""
-    order, places = mover.draft
-    step = 1 if until > since else -1
+def _mark_run(tasks: Rows, mover: Mover, since: int, until: int, by_job: bool) -> None:
+    """Mark the next few jobs, or the next few tasks on the same machine, to move a batch as one."""
+    (order, places), stamp = mover.draft, mover.hand["stamp"]
+    step, count = 1 if until > since else -1, far_or_near(mover.chance, 8)
     for position in range(since + step, until, step):
-        if count and places[order[position]]["machine"] == places[order[since]]["machine"]:
-            mover.marks[order[position]] = mover.hand["stamp"]
+        unit = unit_of_task(tasks, order[position], by_job)
+        if count == 0 or unit == unit_of_task(tasks, order[until], by_job):
+            break
+        alike = by_job or places[order[position]]["machine"] == places[order[since]]["machine"]
+        if alike and mover.marks[unit] != stamp:
+            mover.marks[unit] = stamp
             count -= 1

@@ -24,11 +24,11 @@ def unit_of_task(tasks: Rows, task: int, by_job: bool) -> int:
 
 @kernel
 def shift(
-    tables: Tables, draft: Draft, marks: Ints, spare: Ints, stamp: int, since: int, until: int, by_job: bool
+    tasks: Rows, cells: Ints, draft: Draft, marks: Ints, spare: Ints, stamp: int, since: int, until: int, by_job: bool
 ) -> None:
     """Of the positions from `since` to `until`, which may run backwards, move those marked with `stamp` to the side of
     `until`. They drag along what must stay on that side of them."""
-    tasks, order = tables.tasks, draft.order
+    order = draft.order
     step, moving, target = 1 if until > since else -1, 0, since
     for position in range(since, until + step, step):
         task = order[position]
@@ -36,7 +36,7 @@ def shift(
         if marks[unit_of_task(tasks, task, by_job)] == stamp:
             first, end = (row["later"], row["later_end"]) if step > 0 else (row["earlier"], row["earlier_end"])
             for cell in range(first, end):
-                marks[unit_of_task(tasks, tables.cells[cell], by_job)] = stamp
+                marks[unit_of_task(tasks, cells[cell], by_job)] = stamp
             spare[moving] = task
             moving += 1
         else:

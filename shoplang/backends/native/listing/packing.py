@@ -193,7 +193,7 @@ class Packer:
         return self._add(ints(packed)[inverse].ravel().tolist())[0]
 
     def _jobs(self) -> tuple[list[Fields], list[Fields]]:
-        jobs, terms = [], list[Fields]()
+        jobs, terms = list[Fields](), list[Fields]()
         measures = [(row, each.jobs) for row, each in measures_of(self.core) if each.jobs]
         for index, job in enumerate(self.core.jobs):
             first = len(terms)

@@ -5,7 +5,7 @@ so a small model is solved at once, and a round that takes a good part of the ru
 """
 
 from collections.abc import Iterator
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from shoplang.backends.native.listing.lanes import LaneSearch, crews_of
 from shoplang.backends.native.listing.problem import Problem
 from shoplang.backends.native.listing.rules import NEAREST, RULES, desk_for
 from shoplang.backends.native.listing.tables import NONE, Draft
-from shoplang.backends.native.listing.walker import Walker
+from shoplang.backends.native.listing.walker import Style, Walker
 from shoplang.core.model import Solution
 from shoplang.core.profile import FOREVER
 from shoplang.kernels.arrays import Ints
@@ -25,13 +25,22 @@ from shoplang.kernels.chance import generator
 
 Story: TypeAlias = Iterator[int]
 
-_FIRST_ROUND, _GROWTH = 4, 3
+
+class Heat(NamedTuple):
+    """The first and last temperatures of a stage, in steps of the rank being minimised, for each task that moves."""
+
+    first: float
+    last: float
+
+
+_LIST_HEAT, _POLISH_HEAT, _LANE_HEAT = Heat(1.5, 0.08), Heat(0.02, 0.003), Heat(0.25, 0.01)
+_JOB_HEAT, _FILLING_HEAT, _AFTER_JOBS_HEAT = Heat(1.1, 0.08), Heat(0.1, 0.01), Heat(0.4, 0.03)
+_FIRST_ROUND, _GROWTH = 4, 2
 """The first round has this many moves for each pair of tasks, and each later one this many times more."""
 _STRETCH_FROM = 0.25
-_LIST_HEAT, _JOB_HEAT, _LANE_HEAT, _POLISH_HEAT = (0.6, 0.02), (2.0, 0.1), (0.5, 0.01), (0.05, 0.005)
-"""First and last temperatures, in steps of the rank being minimised."""
-_AMPLE = 100
-"""With fewer moves than this for each pair of tasks, a search starts cooler."""
+_TRIAL_MOVES, _TRIAL_MARGIN = 100, 1.05
+_AMPLE = 20
+"""A stage that moves n things starts cooler if it has fewer than this many times n ** 1.5 moves."""
 _MOST_JOB_WORK = 2e6
 """Whole jobs are moved if the jobs times the tasks are at most this many."""
 _LANE_SPEED, _LANE_REPORTS = 8, 24
@@ -107,7 +116,7 @@ class ListSearch:
         yield from self._best_rule()
         ranks, moves = len(self.problem.core.objective), _FIRST_ROUND * len(self.problem.order) ** 2 + 40
         while True:
-            for number, warmth in enumerate((1.0, 4.0, 1.0)):
+            for number, warmth in enumerate((1.0, 4.0, 0.5)):
                 for rank in range(ranks):
                     value = self.walker.value()
                     if rank + 1 < ranks and value is not None and value[rank] == 0:
@@ -116,8 +125,8 @@ class ListSearch:
                     if rank == 0:
                         yield from self._first_rank(moves, until, warmth if number and self.progress < 0.05 else 1.0)
                     elif value is not None:
-                        yield from self._anneal(rank, False, moves, until, _LIST_HEAT)
-                moves = moves * _GROWTH // 2
+                        yield from self._anneal(rank, self.walker.plainest, moves, until, _LIST_HEAT)
+                moves *= _GROWTH
 
     def _best_rule(self) -> Story:
         walker, problem = self.walker, self.problem
@@ -147,37 +156,51 @@ class ListSearch:
 
     def _first_rank(self, moves: int, until: float, warmth: float) -> Story:
         """Coarse moves come first, where the shop's structure has some, and then those of single tasks."""
-        problem, heat = self.problem, (_LIST_HEAT[0] * warmth, _LIST_HEAT[1])
-        if problem.core.shared_orders:
-            yield from self._anneal(0, True, moves, until, _JOB_HEAT)
-            return
+        heat = _JOB_HEAT if self.problem.core.shared_orders else _LIST_HEAT
+        heat = Heat(heat.first * warmth, heat.last)
         if self.crews is not None and warmth == 1:
-            yield from self._lanes(self.crews, moves * _LANE_SPEED, self._share(0.7 if len(self.crews) else 0.9, until))
+            yield from self._lanes(
+                self.crews, moves * _LANE_SPEED, self._share(0.75 if len(self.crews) else 0.9, until)
+            )
             heat = _POLISH_HEAT
-        elif self._moves_whole_jobs():
-            yield from self._anneal(0, True, moves // 8 + 8, self._share(0.3, until), _JOB_HEAT)
-        yield from self._anneal(0, False, moves, until, heat)
+        elif self._may_move_jobs() and warmth == 1:
+            yield from self._whole_jobs(moves // 4, self._share(0.8, until))
+            heat = heat if self.walker.state["best_style"] == Style.BY_TIME else _AFTER_JOBS_HEAT
+        yield from self._anneal(0, self.walker.plainest, moves, until, heat)
 
-    def _moves_whole_jobs(self) -> bool:
+    def _may_move_jobs(self) -> bool:
         problem, jobs = self.problem, len(self.problem.core.jobs)
         if problem.jobs_after is None or problem.has_aims or not problem.core.objective[0].jobs:
             return False
         return jobs > 1 and 1.5 * jobs <= len(problem.order) <= _MOST_JOB_WORK / jobs
 
-    def _anneal(self, rank: int, by_job: bool, moves: int, until: float, heat: tuple[float, float]) -> Story:
-        walker = self.walker
-        self._resume(rank, by_job)
-        units = len(self.problem.core.jobs if by_job else self.problem.order)
-        for count, cooled, expected in self._cooling(moves, until):
-            walker.anneal(count, _temperature(walker.grains[rank], heat, cooled, expected / units**2))
+    def _whole_jobs(self, moves: int, until: float) -> Story:
+        """One order of jobs suits a shop whose work flows one way. A short, cold trial shows whether this is one."""
+        walker, jobs = self.walker, len(self.problem.core.jobs)
+        self._resume(0, Style.BY_JOB)
+        for count, _, _ in self._cooling(min(moves, _TRIAL_MOVES * jobs), self._share(0.05, until), stretches=False):
+            walker.anneal(count, 0.0)
             yield count
+        (excess, reached, *_), best = walker.standing(), walker.value()
+        if best is not None and not excess and reached <= best[0] * _TRIAL_MARGIN:
+            yield from self._anneal(0, Style.BY_JOB, moves, self._share(0.75, until), _JOB_HEAT)
+            yield from self._anneal(0, Style.FILLING, moves // 2, until, _FILLING_HEAT)
+
+    def _anneal(self, rank: int, style: Style, moves: int, until: float, heat: Heat) -> Story:
+        walker, count = self.walker, len(self.problem.order)
+        self._resume(rank, style)
+        units = count if style is Style.BY_TIME else len(self.problem.core.jobs)
+        for share, cooled, expected in self._cooling(moves, until):
+            temperature = _temperature(walker.grains[rank], heat, cooled, expected / units**1.5)
+            walker.anneal(share, temperature * count / units)
+            yield share
 
     def _lanes(self, crews: Ints, moves: int, until: float) -> Story:
-        self._resume(0, False)
+        self._resume(0, Style.BY_TIME)
         lanes, reports = LaneSearch(self.walker, crews), 1
         for count, cooled, expected in self._cooling(moves, until):
             lanes.anneal(
-                count, _temperature(lanes.grain, _LANE_HEAT, cooled, expected / len(self.problem.order)), cooled
+                count, _temperature(lanes.grain, _LANE_HEAT, cooled, expected / len(self.problem.order) ** 1.5), cooled
             )
             if cooled * _LANE_REPORTS >= reports:
                 reports = int(cooled * _LANE_REPORTS) + 1
@@ -185,28 +208,28 @@ class ListSearch:
             yield count
         self.walker.stand_on(lanes.draft)
 
-    def _resume(self, rank: int, by_job: bool) -> None:
+    def _resume(self, rank: int, style: Style) -> None:
         walker = self.walker
         if self.offered is not None:
             walker.stand_on(walker.draft_of(self.offered))
             self.offered = None
         walker.focus(rank)
-        walker.stand_on_best(by_job)
+        walker.stand_on_best(style)
 
     def _share(self, share: float, until: float = 1.0) -> float:
         """The progress at which that share of the run from now to `until` has passed."""
         return self.progress + share * (until - self.progress)
 
-    def _cooling(self, moves: int, until: float) -> Iterator[tuple[int, float, float]]:
+    def _cooling(self, moves: int, until: float, stretches: bool = True) -> Iterator[tuple[int, float, float]]:
         """The slices of a stage: their moves, how far the stage has come, and how many moves it is likely to get.
 
         It ends after `moves` or at the progress `until`; at the latter alone, once that looks to be not far off.
         """
         since, done = self.progress, 0
         while True:
-            by_moves = done / moves
+            by_moves = done / max(moves, 1)
             by_time = (self.progress - since) / (until - since) if until - since > 1e-3 else 0.0
-            timed = by_time > by_moves * (_STRETCH_FROM if self.searches else 1)
+            timed = by_time > by_moves * (_STRETCH_FROM if self.searches and stretches else 1)
             cooled = by_time if timed else by_moves
             if cooled >= 1 and done:
                 return
@@ -215,8 +238,8 @@ class ListSearch:
             done += count
 
 
-def _temperature(grain: Grain, heat: tuple[float, float], cooled: float, effort: float) -> float:
+def _temperature(grain: Grain, heat: Heat, cooled: float, effort: float) -> float:
     """`effort` is the number of moves that the stage gets, for the size of its problem."""
-    last = heat[1] * grain.fine
-    first = max(last, heat[0] * grain.coarse * min(1.0, np.sqrt(effort / _AMPLE)))
+    last = heat.last * grain.fine
+    first = max(last, heat.first * grain.coarse * min(1.0, np.sqrt(effort / _AMPLE)))
     return float(first * (last / first) ** cooled)

@@ -87,9 +87,9 @@ LEVEL = layout("time used task")
 PEAKS = layout("makespan last_task max_tardiness latest_task", "urgency")
 """`urgency` is the energy that a tick is taken to be worth when the decoder picks a mode."""
 
-PLACE = layout("mode start end cause position hold machine changeover", "spent slope")
+PLACE = layout("mode start end cause position hold machine changeover calm", "spent slope")
 """A task in a list. It starts at `hold` or later, and as early as its `cause` let it. `spent` is the energy that it
-added, and `slope` what each tick later would add."""
+added, and `slope` what each tick later would add. Neither it nor a later one in the list starts before `calm`."""
 
 
 class Tables(NamedTuple):

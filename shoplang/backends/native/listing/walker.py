@@ -1,5 +1,7 @@
 """One worker's lists: the one that it stands on, and its best."""
 
+from enum import IntEnum
+
 import numpy as np
 
 from shoplang.backends.native.listing import energy
@@ -9,11 +11,24 @@ from shoplang.backends.native.listing.packing import measures_of
 from shoplang.backends.native.listing.problem import Problem
 from shoplang.backends.native.listing.tables import FIRST_RANK, MACHINE, NONE, PLAIN_ROW, Draft, record
 from shoplang.core.evaluate import changeovers_of
-from shoplang.core.model import ABSENT, Solution
+from shoplang.core.model import ABSENT, FORBIDDEN, Solution
+from shoplang.core.profile import FOREVER
 from shoplang.kernels.arrays import Floats, Ints, filled
 
-_JOB_ALLOWANCE = 10.0
+_SPLIT_SHARE = 0.5
+_ALLOWANCE = 10.0
 """How many usual steps the later jobs of a list may win back from a move of a whole job."""
+
+
+class Style(IntEnum):
+    """How a list is laid out and decoded."""
+
+    BY_TIME = 0
+    """Tasks are in the order of their starts, and move one at a time."""
+    BY_JOB = 1
+    """Whole jobs move, and pass all machines in one order. The decoder picks their modes."""
+    FILLING = 2
+    """As `BY_JOB`, but a task may take an idle stretch before those of earlier jobs, and parts of jobs move too."""
 
 
 class Walker:
@@ -22,6 +37,7 @@ class Walker:
         self.grains = [energy.grain_of(problem, measure) for _, measure in measures_of(problem.core)]
         self.walk = _walk(problem, chance)
         self.draft, self.state = self.walk.mover.draft, self.walk.state
+        self.plainest = Style.FILLING if problem.core.shared_orders else Style.BY_TIME
         self.focus(0)
 
     def focus(self, rank: int) -> None:
@@ -45,26 +61,27 @@ class Walker:
             self.state["mends"] = self.state["found"] = False
         return Draft(self.draft.order.copy(), self.draft.places.copy())
 
-    def stand_on(self, draft: Draft, by_job: bool = False, sorts: bool = True, picks_modes: bool = False) -> None:
-        """Decode a list whose places have times, and stand on it. With `by_job`, its jobs are put in order of time."""
+    def stand_on(self, draft: Draft, sorts: bool = True, picks_modes: bool = False) -> None:
+        """Decode a list whose places have times, and stand on it."""
         self.draft.order[:], self.draft.places[:] = draft
         self.state["picks_modes"] = picks_modes
-        self._take_up(TO_SORT if sorts else TO_KEEP, by_job or bool(self.problem.core.shared_orders), regroups=True)
+        self._take_up(self.plainest, TO_SORT if sorts else TO_KEEP, regroups=True)
 
-    def stand_on_best(self, by_job: bool = False) -> None:
+    def stand_on_best(self, style: Style) -> None:
         """Or, with no list that keeps every rule yet, on the one that it stands on."""
         found = self.state["found"]
-        was_by_job = self.state["best_by_job"] if found else self.walk.mover.hand["by_job"]
-        by_job = by_job or bool(self.problem.core.shared_orders)
+        old = Style(self.state["best_style" if found else "style"])
         self.draft.order[:], self.draft.places[:] = self.walk.best if found else self.walk.kept
-        self.state["picks_modes"] = by_job and not was_by_job and self.problem.has_choices
-        self._take_up(TO_SORT if was_by_job else TO_KEEP, by_job, regroups=not was_by_job)
+        regroups = old is Style.BY_TIME or old > style
+        self.state["picks_modes"] = regroups and style is not Style.BY_TIME
+        self._take_up(style, TO_KEEP if old is Style.BY_TIME else TO_SORT, regroups)
 
     def anneal(self, iterations: int, temperature: float) -> None:
-        state, by_job = self.state, self.walk.mover.hand["by_job"]
-        state["temperature"], state["picks_modes"] = temperature, by_job and self.problem.has_choices
-        state["allowance"] = _JOB_ALLOWANCE * self.grains[0].usual if by_job else 0.0
-        anneal(self.problem.tables, self.books, self.walk, iterations)
+        problem, state, style = self.problem, self.state, Style(self.state["style"])
+        state["temperature"], state["picks_modes"] = temperature, style is not Style.BY_TIME and problem.has_choices
+        shifty = style is Style.FILLING or (style is Style.BY_JOB and (problem.has_choices or problem.core.sequences))
+        state["allowance"] = _ALLOWANCE * self.grains[0].usual if shifty else 0.0
+        anneal(problem.tables, self.books, self.walk, iterations)
 
     def draft_of(self, solution: Solution) -> Draft:
         draft, tasks = self.problem.draft(), self.problem.tables.tasks
@@ -90,13 +107,15 @@ class Walker:
                     chosen[step] = ABSENT if ABSENT in allowed else int(places[step]["mode"])
         return solution
 
-    def _take_up(self, order_is: int, by_job: bool, regroups: bool) -> None:
-        heads, (order, places) = self.books.heads, self.draft
-        if by_job and regroups:
+    def _take_up(self, style: Style, order_is: int, regroups: bool) -> None:
+        heads, hand, (order, places) = self.books.heads, self.walk.mover.hand, self.draft
+        if regroups and style is not Style.BY_TIME:
             order[:] = self.problem.by_job(self._job_times())
             places["position"][order] = np.arange(len(order))
-        heads["fills"] = heads["may_fill" if by_job else "must_fill"]
-        self.walk.mover.hand["by_job"], self.state["order_is"] = by_job, order_is
+        heads["fills"] = heads["may_fill" if style is Style.FILLING else "must_fill"]
+        splits = style is Style.FILLING and not self.problem.core.shared_orders
+        hand["by_job"], hand["split_share"] = style is not Style.BY_TIME, _SPLIT_SHARE * splits
+        self.state["style"], self.state["order_is"] = style, order_is
         anneal(self.problem.tables, self.books, self.walk, 0)
 
     def _job_times(self) -> Floats:
@@ -114,9 +133,20 @@ def _walk(problem: Problem, chance: Ints) -> Walk:
     hand, state = record(HAND), record(STATE)
     hand["reach"] = 4 * len(problem.heads) + 8
     state["blind_share"] = 0.0 if _is_convex(problem) else 0.5
+    state["longest_gap"] = _longest_gap(problem)
     mover = Mover(hand, problem.draft(), problem.nogoods, filled(size), filled(size), chance)
     value = filled(len(core.objective))
     return Walk(state, mover, problem.draft(), problem.draft(), value, problem.books(), np.zeros(size), filled(size))
+
+
+def _longest_gap(problem: Problem) -> int:
+    """How long after its end a task can hold up another: for ever, where a move may cost more than its times show."""
+    core, tables = problem.core, problem.tables
+    unseen = core.caps or core.stocks or any(each.max_tardiness for each in core.objective)
+    changeovers = problem.heads["stepped"].any() or any(each.changeovers for each in core.objective)
+    if unseen or changeovers or any(FORBIDDEN in row for each in core.sequences for row in each.table):
+        return 3 * FOREVER
+    return max(int(tables.changeovers["gap"].max()), int(tables.lags["gap"].max(initial=0)))
 
 
 def _is_convex(problem: Problem) -> bool:
