@@ -80,5 +80,6 @@ class InternalError(ShopError):
 def did_you_mean(word: str, known: Iterable[str]) -> str | None:
     """A hint that names the known word nearest to `word`, if one is near."""
     folded = {name.casefold(): name for name in known}
-    near = get_close_matches(word.casefold(), folded, n=1)
+    near = get_close_matches(word.casefold(), folded, n=3)
+    near.sort(key=lambda name: sorted(name) != sorted(word.casefold()))  # swapped letters are the likeliest slip
     return f"did you mean `{folded[near[0]]}`?" if near else None

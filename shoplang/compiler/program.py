@@ -74,7 +74,7 @@ class Program:
         return self._data.table(node)
 
     def include(self, node: n.Import) -> Run:
-        path = _target(node)
+        path = import_path(node)
         _check_overrides(node, self._statements_of(path, node.span))
         overrides = [(each.key, self._expressions.compile(each.value)) for each in node.overrides]
 
@@ -136,7 +136,7 @@ class Program:
                 if isinstance(each, n.Declaration) and each.kind == "shop":
                     found = _written_out(each) | found
                 elif isinstance(each, n.Import) and len(files) <= limits.IMPORT_DEPTH:
-                    imported = self._statements_of(_target(each), each.span)
+                    imported = self._statements_of(import_path(each), each.span)
                     files += [imported] if not any(imported is known for known in files) else []
         return Clock(**found)
 
@@ -153,7 +153,7 @@ def _written_out(shop: n.Declaration) -> dict[str, Any]:
     return found
 
 
-def _target(node: n.Import) -> Path:
+def import_path(node: n.Import) -> Path:
     if not node.is_module:
         return Path(node.span.file).parent / node.target.replace("\\", "/")
     first, *rest = node.target.split(".")

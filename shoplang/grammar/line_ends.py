@@ -10,8 +10,8 @@ from shoplang.grammar.nodes import Comment
 
 MOST_NESTING = 100
 
-_OPENERS = frozenset({"LPAREN", "LBRACKET", "LBRACE", "RECORD"})
-_CLOSERS = frozenset({"RPAREN", "RBRACKET", "RBRACE"})
+OPENERS = frozenset({"LPAREN", "LBRACKET", "LBRACE", "RECORD"})
+CLOSERS = frozenset({"RPAREN", "RBRACKET", "RBRACE"})
 _OPERATORS = frozenset({"OR", "AND", "NOT", "COMPARISON", "IN", "PLUS", "MINUS", "FACTOR"})
 _LINE_GOES_ON = _OPERATORS | {"_COMMA", "_EQUALS", "IF", "_THEN", "_ELSE", "_DOT", "_WHERE"}
 _VALUE_FOLLOWS = _LINE_GOES_ON | {"LPAREN", "LBRACKET", "_COLON"}
@@ -53,10 +53,10 @@ class LineEnds:
 
     def _passed(self, token: Token) -> None:
         self._previous = kind = token.type
-        if kind in _CLOSERS and self.brackets.pop().type == "LBRACE":
+        if kind in CLOSERS and self.brackets.pop().type == "LBRACE":
             self.statement = self._outer.pop()
         self.statement.append(token)
-        if kind in _OPENERS:
+        if kind in OPENERS:
             self.brackets.append(token)
             if len(self.brackets) > MOST_NESTING:
                 message = f"brackets are nested deeper than the limit of {MOST_NESTING}"

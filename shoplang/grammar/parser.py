@@ -47,6 +47,14 @@ def parse(text: str, file: str) -> Source:
             return source
 
 
+def tokens_of(text: str, file: str) -> list[Token]:
+    """The tokens of a model in order, comments included. Raises `ShopError` with its syntax errors."""
+    comments = parse(text, file).comments
+    found = [Token("COMMENT", each.text, line=each.span.line, column=each.span.column) for each in comments]
+    _read(_tidied(text), file, "source", LineEnds(), found)
+    return sorted(found, key=lambda token: (token.line, token.column))
+
+
 def parse_expression(text: str, file: str) -> Expression:
     expression: Expression = _read(_tidied(text).strip(), file, "expression", LineEnds())
     return expression
@@ -56,7 +64,7 @@ def _tidied(text: str) -> str:
     return unicodedata.normalize("NFC", text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n"))
 
 
-def _read(text: str, file: str, start: str, state: LineEnds) -> Any:
+def _read(text: str, file: str, start: str, state: LineEnds, seen: list[Token] | None = None) -> Any:
     current_file.set(file)
     parser: Any = _parser().parse_interactive(text, start)
     token = None
@@ -65,6 +73,8 @@ def _read(text: str, file: str, start: str, state: LineEnds) -> Any:
             if token.type in ("NAME", "KEY") and not token.isidentifier():
                 raise ShopError([mistakes.odd_name(token, span_of(token))])
             parser.feed_token(token)
+            if seen is not None:
+                seen.append(token)
         return parser.feed_eof(token)
     except UnexpectedInput as error:
         raise ShopError([mistakes.explain(error, parser.accepts(), state, text)]) from None

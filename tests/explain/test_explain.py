@@ -28,7 +28,7 @@ BYSTANDERS = "machine other\njob x { deadline: 90; release: 3; op run on other t
     [
         ("stock steel { level: 3 }\njob a[1..2] { op cut takes 1 { consumes: 4 * steel } }", [3], "add 5 to it"),
         ("pool crew { budget: 4 }\njob a { op run on crew takes 6 }", [3], "raise this budget by 2 min"),
-        ("job a { op run takes 6 }\nrequire makespan <= 4.5", [4], "raise this cap by 1.5"),
+        ("job a { op run takes 6 }\nrequire makespan <= 4.5", [4], "raise this cap by 3.5"),
         (
             "machine m { ready: 9 }\njob a { op mix takes 1 { start: 0 }\nop pour on m takes 1 { wait: 0..2 } }",
             [3, 4, 5],
