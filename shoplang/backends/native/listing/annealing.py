@@ -12,7 +12,7 @@ from typing import NamedTuple
 from shoplang.backends.native.listing import bookings, ledger
 from shoplang.backends.native.listing.decoding import decode, finish
 from shoplang.backends.native.listing.moves import Mover, move, off_aim, unit_end
-from shoplang.backends.native.listing.nogoods import count_broken, follow_suit
+from shoplang.backends.native.listing.nogoods import broken_by, count_broken, follow_suit
 from shoplang.backends.native.listing.ordering import copy_draft, sort_by_time
 from shoplang.backends.native.listing.tables import FIRST_RANK, NONE, Books, Draft, Row, Rows, Tables, layout
 from shoplang.core.model import ABSENT
@@ -91,9 +91,10 @@ def _begin_sweep(tables: Tables, books: Books, walk: Walk) -> None:
     state, mover, draft = walk.state, walk.mover, walk.mover.draft
     count, new = len(draft.order), state["order_is"] != KEPT
     if new:
-        if state["mends"]:
-            follow_suit(tables, mover.nogoods, draft, mover.chance, 0, count, False)
-        state["broken"] = count_broken(tables.cells, mover.nogoods, draft.places)
+        for position in range(count if state["mends"] else 0):
+            if broken_by(tables.tasks, tables.cells, mover.ties, draft.places, draft.order[position], False)[0]:
+                follow_suit(tables.tasks, tables.modes, tables.cells, mover.ties, draft, mover.chance, position, False)
+        state["broken"] = count_broken(tables.cells, mover.ties.nogoods, draft.places)
     else:
         ledger.reprice(books.measures)
         _loosen_holds(tables.tasks, draft, below(mover.chance, 2) == 0)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from shoplang.backends.native.listing import ledger
 from shoplang.backends.native.listing.lane_costs import Yard, run_cost, soft_excess
 from shoplang.backends.native.listing.moves import far_or_near, mode_on, other_rung
-from shoplang.backends.native.listing.nogoods import broken_by
+from shoplang.backends.native.listing.nogoods import Ties, broken_by
 from shoplang.backends.native.listing.tables import BROKEN, NONE, Row, Rows, Tables, layout
 from shoplang.core.profile import FOREVER
 from shoplang.kernels.arrays import Ints
@@ -31,7 +31,7 @@ class Lanes(NamedTuple):
     """The mode and the machine of each task."""
     shown: Rows
     """The last timing that kept all limits, if any did."""
-    nogoods: Rows
+    ties: Ties
     chance: Ints
 
 
@@ -79,9 +79,9 @@ def _exchange(tables: Tables, yard: Yard, lanes: Lanes, count: int, times: int) 
             item = yard.items[row]
             place = lanes.places[item["task"]]
             if place["mode"] != item["mode"]:
-                before = broken_by(tables.tasks, tables.cells, lanes.nogoods, lanes.places, item["task"])[0]
+                before = broken_by(tables.tasks, tables.cells, lanes.ties, lanes.places, item["task"], False)[0]
                 place["mode"], place["machine"] = item["mode"], edit["lane"]
-                after = broken_by(tables.tasks, tables.cells, lanes.nogoods, lanes.places, item["task"])[0]
+                after = broken_by(tables.tasks, tables.cells, lanes.ties, lanes.places, item["task"], False)[0]
                 yard.measures[BROKEN]["total"] += after - before
     return energy
 

@@ -55,9 +55,9 @@ class LaneSearch:
         turn["period"], turn["ranks"], turn["learning"] = 4 * len(kept.order), len(walker.walk.value), _LEARNING
         turn["waits"] = len(crews) > 0 or problem.has_aims
         self.draft = Draft(kept.order.copy(), kept.places.copy())
-        chance = walker.walk.mover.chance
+        mover = walker.walk.mover
         self.lanes = Lanes(
-            turn, lanes, edits, problem.order, kept.places.copy(), self.draft.places, problem.nogoods, chance
+            turn, lanes, edits, problem.order, kept.places.copy(), self.draft.places, mover.ties, mover.chance
         )
         span = 2 * int(kept.places["end"][kept.order].max()) + 1
         rows, buckets = _crews(problem, crews, span, float(books.peaks["urgency"]) / 2)

@@ -4,7 +4,7 @@ change, or 0 if it found nothing to do."""
 import math
 from typing import NamedTuple
 
-from shoplang.backends.native.listing.nogoods import follow_suit
+from shoplang.backends.native.listing.nogoods import Ties, follow_suit
 from shoplang.backends.native.listing.ordering import shift, unit_of_task
 from shoplang.backends.native.listing.tables import NONE, Draft, Row, Rows, Tables, layout
 from shoplang.core.model import ABSENT
@@ -21,7 +21,7 @@ number of broken nogoods, and it `reroutes` if tasks may have come or gone."""
 class Mover(NamedTuple):
     hand: Row
     draft: Draft
-    nogoods: Rows
+    ties: Ties
     marks: Ints
     spare: Ints
     chance: Ints
@@ -79,7 +79,9 @@ def move(tables: Tables, mover: Mover, first: int) -> int:
     end, stays = 0, row["leads"] and not hand["by_job"]
     if choices > 1 and (stays or share(chance) < (0.15 if hand["by_job"] else 0.25)):
         old = place["mode"]
-        end, hand["more_broken"] = follow_suit(tables, mover.nogoods, mover.draft, chance, position, position + 1, True)
+        end, hand["more_broken"] = follow_suit(
+            tables.tasks, tables.modes, tables.cells, mover.ties, mover.draft, chance, position, True
+        )
         hand["reroutes"] = end > position + 1 or old == ABSENT or place["mode"] == ABSENT
         if old == place["mode"] and not hand["reroutes"]:
             end = 0

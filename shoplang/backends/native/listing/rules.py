@@ -44,18 +44,27 @@ def desk_for(problem: Problem, rule: str, places: Rows) -> Desk:
     tasks, owners = problem.tables.tasks, problem.owners
     jobs = tasks["job"][owners]
     length = problem.tables.modes["length"].astype(float)
-    facts = Facts(length, problem.work_after[owners], problem.dues[jobs], np.maximum(problem.weights[jobs], 1e-9))
+    dues = _dues(problem)
+    facts = Facts(length, problem.work_after[owners], dues[jobs], np.maximum(problem.weights[jobs], 1e-9))
     clerk, rankings = record(CLERK), blank(RANKING, len(owners))
     clerk["by_arrival"], clerk["by_changeover"] = rule == "fifo", rule == NEAREST
     rankings["key"] = RULES["edd" if rule == NEAREST else rule](facts)
     if rule == "atc":
         clerk["fade"] = 1 / (LOOK_AHEAD * problem.mean_length)
         urgent = facts.due - length - _LEAD_TIME * facts.work_after
-        rankings["urgent"] = np.maximum(urgent, 0) if (problem.dues < FOREVER).any() else 0
+        rankings["urgent"] = np.maximum(urgent, 0) if (dues < FOREVER).any() else 0
     rankings[tasks["latest_start"][owners] < FOREVER] = 0, ARRIVAL / 2
     desk = _empty_desk(problem, clerk, rankings)
     _announce_first_tasks(problem, desk, places)
     return desk
+
+
+def _dues(problem: Problem) -> Floats:
+    """A job is due by its due date, and early enough for each of its tasks to meet its deadline."""
+    tasks, dues = problem.tables.tasks, problem.dues.copy()
+    bound = tasks["deadline"] < min(problem.core.horizon, FOREVER)
+    np.minimum.at(dues, tasks["job"][bound], (tasks["deadline"] + problem.work_after)[bound])
+    return dues
 
 
 def _empty_desk(problem: Problem, clerk: np.void, rankings: Rows) -> Desk:

@@ -116,14 +116,14 @@ class ListSearch:
         yield from self._best_rule()
         ranks, moves = len(self.problem.core.objective), _FIRST_ROUND * len(self.problem.order) ** 2 + 40
         while True:
-            for number, warmth in enumerate((1.0, 4.0, 0.5)):
+            for warmth in (1.0, 4.0, 0.5):
                 for rank in range(ranks):
                     value = self.walker.value()
                     if rank + 1 < ranks and value is not None and value[rank] == 0:
                         continue
                     until = self._share(1.0 if rank + 1 == ranks else 0.7)
                     if rank == 0:
-                        yield from self._first_rank(moves, until, warmth if number and self.progress < 0.05 else 1.0)
+                        yield from self._first_rank(moves, until, warmth if self.progress < 0.05 else 1.0)
                     elif value is not None:
                         yield from self._anneal(rank, self.walker.plainest, moves, until, _LIST_HEAT)
                 moves *= _GROWTH

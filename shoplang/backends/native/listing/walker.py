@@ -7,6 +7,7 @@ import numpy as np
 from shoplang.backends.native.listing import energy
 from shoplang.backends.native.listing.annealing import STATE, TO_KEEP, TO_SORT, Walk, anneal
 from shoplang.backends.native.listing.moves import HAND, Mover
+from shoplang.backends.native.listing.nogoods import MENDING, Ties
 from shoplang.backends.native.listing.packing import measures_of
 from shoplang.backends.native.listing.problem import Problem
 from shoplang.backends.native.listing.tables import FIRST_RANK, MACHINE, NONE, PLAIN_ROW, Draft, record
@@ -134,7 +135,8 @@ def _walk(problem: Problem, chance: Ints) -> Walk:
     hand["reach"] = 4 * len(problem.heads) + 8
     state["blind_share"] = 0.0 if _is_convex(problem) else 0.5
     state["longest_gap"] = _longest_gap(problem)
-    mover = Mover(hand, problem.draft(), problem.nogoods, filled(size), filled(size), chance)
+    ties = Ties(record(MENDING), problem.nogoods, filled(size), filled(size))
+    mover = Mover(hand, problem.draft(), ties, filled(size), filled(size), chance)
     value = filled(len(core.objective))
     return Walk(state, mover, problem.draft(), problem.draft(), value, problem.books(), np.zeros(size), filled(size))
 
