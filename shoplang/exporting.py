@@ -3,7 +3,6 @@
 from importlib import import_module
 from pathlib import Path
 
-from shoplang.diagnostics import UnsupportedError
 from shoplang.files import write_atomically
 from shoplang.ir.dump import dump_ir
 from shoplang.ir.model import Model
@@ -16,7 +15,7 @@ def export(model: Model, to: str, path: Path) -> None:
     if to == "ir":
         write_atomically(path, dump_ir(model))
     elif not isinstance(model.ir, Shop):
-        raise UnsupportedError("lines cannot be exported", model.ir.span)
+        import_module("shoplang.lines.exporting").export(model.ir, to, path)
     elif to == "minizinc":
         import_module("shoplang.backends.minizinc").export(lower(model.ir).core, path)
     else:

@@ -9,8 +9,8 @@ from shoplang import backends
 from shoplang.backends.board import Board, Settings
 from shoplang.core.evaluate import objective_of
 from shoplang.core.model import Solution
-from shoplang.diagnostics import UnsupportedError
 from shoplang.exact import Num
+from shoplang.ir.line import Line
 from shoplang.ir.model import Model
 from shoplang.ir.shop import Shop
 from shoplang.lowering import Lowered, lower
@@ -41,7 +41,7 @@ class Prepared(Generic[S]):
 def prepare(model: Model, seed: int) -> Prepared[Any]:
     shop = model.ir
     if not isinstance(shop, Shop):
-        raise UnsupportedError("lines cannot be solved", shop.span)
+        return _prepare_line(shop)
     lowered = lower(shop)
     core = lowered.core
     board = Board(partial(objective_of, core), len(core.objective))
@@ -61,6 +61,17 @@ def prepare(model: Model, seed: int) -> Prepared[Any]:
     expected = Expected(model, shop, lowered, seed)
     sampled = replace(prepared, board=expected.board, search=expected.search, scales=(SCALE,) * len(core.objective))
     return replace(sampled, revalue=expected.on_fresh_runs, revalue_seconds=0.3 + len(core.tasks) / 5000)
+
+
+def _prepare_line(line: Line) -> Prepared[Any]:
+    from shoplang.lines.layouts import board_for
+    from shoplang.lines.presolve import Presolved
+    from shoplang.lines.running import run
+
+    presolved = Presolved(line)
+    board = board_for(presolved.problem)
+    search = partial(run, presolved, board)
+    return Prepared(board, search, presolved.lift, presolved.near, presolved.scales, Plan(unit=line.unit, stations=()))
 
 
 def _near(lowered: Lowered, plan: Plan) -> Iterator[Solution]:

@@ -35,6 +35,8 @@ METHODS = (
     "tabu",
     "genetic",
     "lns",
+    "rap",
+    "fsic",
 )
 
 

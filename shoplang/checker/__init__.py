@@ -3,12 +3,13 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 
-from shoplang.checker import hours, jobs, lengths, needs, requires, resources, routes, setups, transport
+from shoplang.checker import hours, jobs, lengths, line, needs, requires, resources, routes, setups, transport
 from shoplang.checker.binding import bind
 from shoplang.checker.metrics import measure, weighted
 from shoplang.checker.schedule import Schedule, listed
-from shoplang.diagnostics import Diagnostic, ShopError, UnsupportedError
+from shoplang.diagnostics import Diagnostic, ShopError
 from shoplang.exact import Num, show
+from shoplang.ir.line import Line
 from shoplang.ir.model import Model
 from shoplang.ir.shop import Shop
 from shoplang.memory import collection_paused
@@ -74,7 +75,7 @@ def check(model: Model, plan: Plan) -> Verdict:
     """Every rule of `model` that `plan` breaks, with the plan's metrics and objective."""
     shop = model.ir
     if not isinstance(shop, Shop):
-        raise UnsupportedError("the checker does not take lines", shop.span)
+        return _check_line(shop, plan)
     if fault := mismatch(shop, plan):
         return Verdict(faults=(fault,))
     schedule, faults = bind(shop, plan)
@@ -82,7 +83,17 @@ def check(model: Model, plan: Plan) -> Verdict:
     for rule in RULES:
         faults += rule(schedule)
     objective = tuple(weighted(rank.terms, schedule.metrics) for rank in shop.objective)
-    return Verdict(tuple(faults), tuple(_warnings(schedule, plan)), schedule.metrics, objective)
+    return Verdict(tuple(faults), tuple(_warnings(shop, schedule.metrics, plan)), schedule.metrics, objective)
+
+
+def _check_line(model: Line, plan: Plan) -> Verdict:
+    if fault := line.mismatch(model, plan):
+        return Verdict(faults=(fault,))
+    design = line.Design(model, plan.stations or ())
+    faults = [fault for rule in line.RULES for fault in rule(design)]
+    faults += requires.broken_caps(model.caps, design.metrics)
+    objective = tuple(weighted(rank.terms, design.metrics) for rank in model.objective)
+    return Verdict(tuple(faults), tuple(_warnings(model, design.metrics, plan)), design.metrics, objective)
 
 
 @collection_paused()
@@ -134,12 +145,11 @@ def mismatch(shop: Shop, plan: Plan) -> Diagnostic | None:
     return None
 
 
-def _warnings(schedule: Schedule, plan: Plan) -> Iterator[Diagnostic]:
-    shop = schedule.shop
+def _warnings(shop: Shop | Line, metrics: dict[str, Num], plan: Plan) -> Iterator[Diagnostic]:
     if plan.unit != shop.unit:
         message = f"the plan says that its times are in `{plan.unit}`, but they are read in the model's `{shop.unit}`"
         yield Diagnostic(message, shop.span, severity="warning")
-    for name, value in schedule.metrics.items():
+    for name, value in metrics.items():
         if name in plan.metrics and show(plan.metrics[name]) != show(value):
             message = f"the plan states that `{name}` is {show(plan.metrics[name])}, but it is {show(value)}"
             yield Diagnostic(message, severity="warning")

@@ -1,7 +1,7 @@
 """The rules that a model states with `require`."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from graphlib import CycleError, TopologicalSorter
 from itertools import combinations, pairwise, product
 
@@ -11,6 +11,7 @@ from shoplang.checker.schedule import Move, Run, Schedule, listed
 from shoplang.checker.ties import instants
 from shoplang.diagnostics import Diagnostic
 from shoplang.exact import Num, show
+from shoplang.ir.base import Cap
 from shoplang.ir.shop import Event, SameOrder, SameRule, TimeRule
 
 
@@ -106,8 +107,12 @@ def jobs_keep_one_order(schedule: Schedule) -> Iterator[Diagnostic]:
 
 def caps_hold(schedule: Schedule) -> Iterator[Diagnostic]:
     """A capped sum of metrics stays at or below its cap."""
-    for cap in schedule.shop.caps:
-        value = weighted(cap.terms, schedule.metrics)
+    return broken_caps(schedule.shop.caps, schedule.metrics)
+
+
+def broken_caps(caps: Iterable[Cap], metrics: dict[str, Num]) -> Iterator[Diagnostic]:
+    for cap in caps:
+        value = weighted(cap.terms, metrics)
         if value > cap.most:
             terms = (term.metric if term.factor == 1 else f"{show(term.factor)} * {term.metric}" for term in cap.terms)
             yield Diagnostic(f"`{' + '.join(terms)}` is {show(value)}, above its cap of {show(cap.most)}", cap.span)

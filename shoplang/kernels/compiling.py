@@ -20,7 +20,14 @@ PACKAGES = (
     "shoplang.backends.native.flow",
     "shoplang.backends.native.project",
     "shoplang.simulation",
+    "shoplang.lines.native",
 )
+
+SLOW_UNTIL_COMPILED = (
+    "the native search is being compiled in the background, and is slow until that is done",
+    "this happens once, and `shop setup kernels` does it ahead of time",
+)
+"""A note for the user, and its hint."""
 
 _STALE_SECONDS = 30 * 86400
 

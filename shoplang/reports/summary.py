@@ -5,12 +5,12 @@ import string
 from collections.abc import Iterator
 
 from shoplang.exact import Num, show
-from shoplang.ir.base import Rank
 from shoplang.ir.model import Model
 from shoplang.ir.shop import Resource, Shop
 from shoplang.plans.moved import what_moved
 from shoplang.plans.plan import OperationRow, Plan
-from shoplang.reports.text import columns, counted, gap_text, metrics_lines, printable, ranks_text
+from shoplang.reports.line_summary import stations_lines
+from shoplang.reports.text import columns, counted, gap_text, metrics_lines, printable, rank_text, ranks_text
 from shoplang.reports.usage import Activity, activities_by_resource, late_jobs, load, moment, stretches
 
 _LETTERS = string.ascii_uppercase + string.ascii_lowercase
@@ -24,11 +24,13 @@ def summary(model: Model, plan: Plan) -> str:
     lines = [f"{title}: {plan.status} ({plan.backend}, {plan.seconds:.1f} s)"]
     if plan.objective is None:
         return "\n".join([*lines, *_no_plan(plan)])
-    goal = " then ".join(map(_rank_text, model.ir.objective))
+    goal = " then ".join(map(rank_text, model.ir.objective))
     lines.append(f"{goal} = {ranks_text(plan.objective)}{_bound_text(plan)}")
     lines += ["", f"Metrics (times in {plan.unit})", *metrics_lines(plan.metrics)]
     if isinstance(model.ir, Shop):
         lines += [*_late(model.ir, plan), *_skipped(plan), *_moved(model.ir, plan), *_chart(model.ir, plan)]
+    else:
+        lines += stations_lines(model.ir, plan)
     return "\n".join(lines)
 
 
@@ -37,12 +39,6 @@ def _no_plan(plan: Plan) -> Iterator[str]:
         yield "It is proved that no plan keeps all the rules. `shop explain` shows which ones clash."
     else:
         yield "No plan was found in the time, though there may be one. Try a longer `--time-limit`."
-
-
-def _rank_text(rank: Rank) -> str:
-    names = (f"expected({term.metric})" if term.expected else term.metric for term in rank.terms)
-    pairs = zip(rank.terms, names, strict=True)
-    return " + ".join(name if term.factor == 1 else f"{show(term.factor)} * {name}" for term, name in pairs)
 
 
 def _bound_text(plan: Plan) -> str:

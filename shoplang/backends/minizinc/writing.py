@@ -23,7 +23,11 @@ def search_without_learning(layout: Layout, data: Data) -> Search:
 
 def model_text(data: Data, search: Search, **facts: object) -> str:
     """No text of the user's comes here: names are strings in the data."""
-    text = _environment().get_template("model.mzn.j2").render(has=_Parts(data), search=search, **facts)
+    text = (
+        environment("shoplang.backends.minizinc")
+        .get_template("model.mzn.j2")
+        .render(has=_Parts(data), search=search, **facts)
+    )
     return text.replace("\n;", ";")
 
 
@@ -38,9 +42,10 @@ class _Parts:
 
 
 @cache
-def _environment() -> Environment:
+def environment(package: str) -> Environment:
+    """For the folder `templates` of that package."""
     return Environment(
-        loader=PackageLoader("shoplang.backends.minizinc"),
+        loader=PackageLoader(package),
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,

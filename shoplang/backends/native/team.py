@@ -35,8 +35,7 @@ class Team:
             if may_compile or chosen.unit.cached:
                 compiling.request(chosen.unit)
         if may_compile and not self.compiled:
-            message = "the native search is being compiled in the background, and is slow until that is done"
-            board.note(message, "this happens once, and `shop setup kernels` does it ahead of time")
+            board.note(*compiling.SLOW_UNTIL_COMPILED)
 
     @property
     def compiled(self) -> bool:

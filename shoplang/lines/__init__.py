@@ -1,0 +1,1 @@
+"""Line design: a presolve, and back ends that see only its problem."""
