@@ -39,6 +39,13 @@ class Result(Plan):
         """The document that `shop solve --json` prints."""
         return formats.to_json(self)
 
+    def _repr_svg_(self) -> str | None:
+        """The picture that a notebook shows. Without a plan there is none."""
+        from shoplang.reports.picture import svg_text
+        from shoplang.reports.report import report_of
+
+        return svg_text(report_of(self.model, self)) if self.operations or self.stations else None
+
 
 def load(
     path: PathLike,

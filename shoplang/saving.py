@@ -2,23 +2,26 @@
 
 import os
 from collections.abc import Callable
+from importlib import import_module
 from pathlib import Path
 
 from shoplang.diagnostics import ShopError, Span, UsageError
+from shoplang.files import write_atomically
 from shoplang.ir.model import Model
 from shoplang.plans import formats
 from shoplang.plans.plan import Plan
+from shoplang.reports.report import Report, report_of
 
-_WRITERS: dict[str, Callable[[Model, Plan, Path], None]] = {
-    ".json": lambda _, plan, path: formats.write_json(plan, path),
-    ".csv": lambda _, plan, path: formats.write_csv(plan, path),
-}
+_WRITERS: dict[str, Callable[[Plan, Path], None]] = {".json": formats.write_json, ".csv": formats.write_csv}
+_REPORTS = {".xlsx": ("workbook", "workbook_bytes"), ".html": ("page", "page_html"), ".svg": ("picture", "svg_text")}
+"""The module of `reports` and its function. Each loads a library that the other formats do without."""
 
 
 def require_target(path: Path) -> None:
     """Refuse a name that saving would fail on, before the time is spent to make a plan."""
-    if path.suffix.lower() not in _WRITERS:
-        raise UsageError(f"cannot tell which format `{path}` should have", hint=f"end it in {', '.join(_WRITERS)}")
+    suffixes = [*_WRITERS, *_REPORTS]
+    if path.suffix.lower() not in suffixes:
+        raise UsageError(f"cannot tell which format `{path}` should have", hint=f"end it in {', '.join(suffixes)}")
     folder = next((parent for parent in path.absolute().parents if parent.exists()), path)
     if path.is_dir() or not folder.is_dir() or not os.access(folder, os.W_OK):
         raise ShopError(f"cannot write `{path}`", Span(str(path)), "name a file in a folder that you may write to")
@@ -26,4 +29,13 @@ def require_target(path: Path) -> None:
 
 def save(model: Model, plan: Plan, path: Path) -> None:
     require_target(path)
-    _WRITERS[path.suffix.lower()](model, plan, path)
+    save_report(report_of(model, plan) if path.suffix.lower() in _REPORTS else Report(model, plan), path)
+
+
+def save_report(report: Report, path: Path) -> None:
+    suffix = path.suffix.lower()
+    if suffix in _WRITERS:
+        _WRITERS[suffix](report.plan, path)
+    else:
+        module, function = _REPORTS[suffix]
+        write_atomically(path, getattr(import_module(f"shoplang.reports.{module}"), function)(report))

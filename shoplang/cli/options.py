@@ -74,10 +74,8 @@ def model_and_plan(
     """A plan, and its model with the settings that the plan recorded."""
     from shoplang.loading import load_for_plan
     from shoplang.plans.formats import read_plan
-    from shoplang.plans.plan import Plan
 
-    recorded = read_plan(plan_path) if plan_path.suffix.lower() == ".json" else Plan()
-    model = load_for_plan(path, recorded, input_format, pairs("--set", sets), data, durations)
+    model = load_for_plan(path, read_plan(plan_path), input_format, pairs("--set", sets), data, durations)
     return model, read_plan(plan_path, model)
 
 
@@ -95,7 +93,7 @@ def model_and_any_plan(
 
 
 def as_of(model: "Model", plan: "Plan", now: str | None) -> "Plan":
-    """The plan as one made at `now`. A table does not record that, as JSON does."""
+    """The plan as one made at `now`. A CSV file does not record that."""
     from shoplang.moments import read_moment
 
     return plan if now is None or plan.now is not None else replace(plan, now=read_moment(model, now, "--now"))

@@ -12,7 +12,7 @@ from shoplang.plans.document import to_json, to_text
 from shoplang.plans.json_reader import parse_json
 from shoplang.plans.plan import Plan
 from shoplang.plans.table import csv_text, to_table
-from shoplang.plans.table_reader import read_table
+from shoplang.plans.table_reader import read_settings, read_table
 
 __all__ = ["read_plan", "to_json", "write_csv", "write_json"]
 
@@ -33,7 +33,7 @@ def write_csv(plan: Plan, path: Path) -> None:
 def read_plan(path: Path, model: Model | None = None) -> Plan:
     """The plan in a JSON file, a CSV file or a workbook, with the routes, modes and pauses that it leaves out.
 
-    Without `model`, only the settings to load it with are sure to be there: a table has none, and gives no rows.
+    Without `model`, only the settings to load it with are sure to be there: a CSV file has none.
     """
     if path.suffix.lower() not in _TABLES:
         plan = parse_json(read_text(path), path)
@@ -41,7 +41,7 @@ def read_plan(path: Path, model: Model | None = None) -> Plan:
         if all(row.mode is not None for row in plan.operations):
             return plan
     elif model is None:
-        return Plan(status="unknown")
+        return read_settings(path)
     else:
         plan = read_table(path, model.ir)
     return complete(model.ir, plan) if model and isinstance(model.ir, Shop) else plan

@@ -11,6 +11,7 @@ from shoplang.plans.document import place_value
 from shoplang.plans.plan import HoldRow, MoveRow, OperationRow, Plan, SetupRow
 
 Cell: TypeAlias = str | int | float | None
+Row: TypeAlias = OperationRow | SetupRow | MoveRow | HoldRow
 
 COLUMNS = ("kind", "job", "op", "route", "mode", "resources", "start", "end", "machine", "step", "from", "to")
 LINE_COLUMNS = ("station", "block", "op")
@@ -32,6 +33,22 @@ def to_table(plan: Plan) -> tuple[tuple[str, ...], list[list[Cell]]]:
     return COLUMNS, [[record.get(column) for column in COLUMNS] for record in _records(plan)]
 
 
+def timed_rows(plan: Plan) -> list[Row]:
+    """In the order of the table, where the skipped jobs follow them."""
+    return [*plan.operations, *plan.setups, *plan.moves, *plan.holds]
+
+
+def uses(row: Row) -> dict[str, Num]:
+    """All that a row takes, with a setup's machine and a move's vehicle."""
+    if isinstance(row, MoveRow):
+        return {row.vehicle: 1} if row.vehicle else {}
+    return {row.machine: 1, **row.resources} if isinstance(row, SetupRow) else row.resources
+
+
+def need_text(used: dict[str, Num]) -> str:
+    return " + ".join(name if units == 1 else f"{plain(units)} * {name}" for name, units in used.items())
+
+
 def _records(plan: Plan) -> Iterator[dict[str, Cell]]:
     for run in plan.operations:
         yield _record("operation", run, run.resources) | {"route": run.route, "mode": run.mode}
@@ -39,17 +56,16 @@ def _records(plan: Plan) -> Iterator[dict[str, Cell]]:
         yield _record("setup", step, step.resources) | {"machine": step.machine, "step": step.step}
     for move in plan.moves:
         places = {"from": place_value(move.origin), "to": place_value(move.destination)}
-        yield _record("move", move, {move.vehicle: 1} if move.vehicle else {}) | places
+        yield _record("move", move, uses(move)) | places
     for hold in plan.holds:
         yield _record("hold", hold, hold.resources)
     for job in plan.skipped:
         yield {"kind": "skipped", "job": job}
 
 
-def _record(kind: str, row: OperationRow | SetupRow | MoveRow | HoldRow, used: dict[str, Num]) -> dict[str, Cell]:
-    need = " + ".join(name if units == 1 else f"{plain(units)} * {name}" for name, units in used.items())
+def _record(kind: str, row: Row, used: dict[str, Num]) -> dict[str, Cell]:
     times = {"start": plain(row.start), "end": plain(row.end)}
-    return {"kind": kind, "job": row.job, "op": row.op, "resources": need or None, **times}
+    return {"kind": kind, "job": row.job, "op": row.op, "resources": need_text(used) or None, **times}
 
 
 def csv_text(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> str:

@@ -2,24 +2,26 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from fractions import Fraction
 from itertools import groupby
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from shoplang.diagnostics import Diagnostic, ShopError, did_you_mean
-from shoplang.exact import Num, common_step, simplest
+from shoplang.exact import Num, Unit, common_step, simplest
 from shoplang.ir.line import Line
 from shoplang.ir.shop import Shop
+from shoplang.plans.edits import MOST_FAULTS, Listing, merged
 from shoplang.plans.plan import HoldRow, MoveRow, OperationRow, Plan, SetupRow
+from shoplang.plans.record import Record, read_record, work_lists
 from shoplang.plans.snapping import LARGEST, snap
-from shoplang.plans.table import COLUMNS, LINE_COLUMNS, SHEET, unguarded
+from shoplang.plans.table import COLUMNS, LINE_COLUMNS, SHEET, Row, timed_rows, unguarded
 from shoplang.tables import Clock, Column, Rows, Sheet, Workbook, is_workbook, open_sheet, read_rows
 from shoplang.tables.columns import BadCell
 from shoplang.tables.numbers import read_number
 
 KINDS = ("operation", "setup", "move", "hold", "skipped")
-MOST_FAULTS = 20
 
 _COLUMNS = (
     Column("job"),
@@ -40,34 +42,83 @@ class _CellError(Exception):
 
 
 def read_table(path: Path, ir: Shop | Line) -> Plan:
+    if not is_workbook(path):
+        return _plan(open_sheet(path, LINE_COLUMNS if isinstance(ir, Line) else COLUMNS), ir)
+    book = Workbook(path)
+    record = read_record(book)
+    if record is None:
+        return _plan(book.sheet([SHEET, *book.names]), ir)
+    if isinstance(ir, Line) != (record.plan.stations is not None):
+        return record.plan
+    if isinstance(ir, Shop):
+        return _edited_plan(book, record, ir)
+    stations = _line_plan(book.sheet([SHEET]), ir).stations
+    return record.plan if stations == record.plan.stations else replace(_unrated(record.plan), stations=stations)
+
+
+def read_settings(path: Path) -> Plan:
+    """The plan as a workbook records it, without its edits. Other tables record nothing."""
+    record = read_record(Workbook(path)) if is_workbook(path) else None
+    return record.plan if record else Plan(status="unknown")
+
+
+def _plan(sheet: Sheet, ir: Shop | Line) -> Plan:
     if isinstance(ir, Line):
-        return _line_plan(_open(path, LINE_COLUMNS), ir)
-    table = read_rows(_open(path, COLUMNS), _COLUMNS, Clock(ir.unit, ir.start))
+        return _line_plan(sheet, ir)
+    listing, skipped = _listing(sheet, Clock(ir.unit, ir.start), _grid(ir), _places(ir))
+    rows = list(listing.rows.values())
+    return _with_rows(Plan(unit=ir.unit, start=ir.start), rows, skipped)
+
+
+def _edited_plan(book: Workbook, record: Record, shop: Shop) -> Plan:
+    """Dates count from the start that the workbook was written with, as a JSON plan's times do."""
+    plan, grid, places = record.plan, _grid(shop), _places(shop)
+    clock = Clock(cast(Unit, plan.unit) or shop.unit, plan.start or shop.start)
+    sheets = [(None, book.sheet([SHEET])), *work_lists(book, record)]
+    read = [_listing(sheet, clock, grid, places, owner) for owner, sheet in sheets]
+    written = timed_rows(plan)
+    # A date is kept to a millisecond, and a number to 15 digits.
+    longest = max((abs(Fraction(row.end)) for row in written), default=Fraction())
+    tolerance = clock.length(Fraction(1, 1000), "s") if clock.start else longest / 10**13
+    rows = merged(written, [listing for listing, _ in read], tolerance)
+    skipped = [job for _, jobs in read for job in jobs]
+    return plan if (rows, skipped) == (written, list(plan.skipped)) else _with_rows(_unrated(plan), rows, skipped)
+
+
+def _unrated(plan: Plan) -> Plan:
+    """What the solver said of a plan does not hold once it is edited. Its settings do."""
+    return replace(plan, status="feasible", objective=None, bound=(), metrics={}, diagnostics=())
+
+
+def _with_rows(plan: Plan, rows: list[Row], skipped: list[str]) -> Plan:
+    return replace(
+        plan,
+        tick=common_step(time for row in rows for time in (row.start, row.end)),
+        operations=tuple(row for row in rows if isinstance(row, OperationRow)),
+        setups=tuple(row for row in rows if isinstance(row, SetupRow)),
+        moves=tuple(row for row in rows if isinstance(row, MoveRow)),
+        holds=tuple(row for row in rows if isinstance(row, HoldRow)),
+        skipped=tuple(skipped),
+    )
+
+
+def _listing(
+    sheet: Sheet, clock: Clock, grid: Num, places: set[str], owner: str | None = None
+) -> tuple[Listing, list[str]]:
+    """A sheet's rows, and the jobs that it skips."""
+    table = read_rows(sheet, _COLUMNS, clock)
     for name in ("op", "start", "end"):
         if name not in table.positions:
             hint = "a plan has at least the columns `job`, `op`, `resources`, `start` and `end`"
             raise ShopError(f"there is no column `{name}`", table.sheet.span(table.header, 0), hint)
-    rows = list(_rows(table, _grid(ir)))
-    timed = [row for row in rows if not isinstance(row, str)]
-    loaded = ir.transport.loaded if ir.transport else {}
-    places = set(loaded).union(*loaded.values())
-    return Plan(
-        unit=ir.unit,
-        tick=common_step(time for row in timed for time in (row.start, row.end)),
-        start=ir.start,
-        operations=tuple(row for row in timed if isinstance(row, OperationRow)),
-        setups=tuple(row for row in timed if isinstance(row, SetupRow)),
-        moves=tuple(_placed(row, places) for row in timed if isinstance(row, MoveRow)),
-        holds=tuple(row for row in timed if isinstance(row, HoldRow)),
-        skipped=tuple(row for row in rows if isinstance(row, str)),
-    )
+    rows = [_placed(row, places) if isinstance(row, MoveRow) else row for row in _rows(table, grid)]
+    timed = {position: row for position, row in enumerate(rows) if not isinstance(row, str)}
+    return Listing(table, timed, owner), [row for row in rows if isinstance(row, str)]
 
 
-def _open(path: Path, headers: tuple[str, ...]) -> Sheet:
-    if not is_workbook(path):
-        return open_sheet(path, headers)
-    book = Workbook(path)
-    return book.sheet([SHEET, *book.names])
+def _places(shop: Shop) -> set[str]:
+    loaded = shop.transport.loaded if shop.transport else {}
+    return set(loaded).union(*loaded.values())
 
 
 def _grid(shop: Shop) -> Num:
@@ -83,7 +134,7 @@ def _grid(shop: Shop) -> Num:
     return common_step(lengths) * common_step({1, *(each.rate * each.repair.mean for each in breaks)})
 
 
-def _rows(table: Rows, grid: Num) -> Iterator[OperationRow | SetupRow | MoveRow | HoldRow | str]:
+def _rows(table: Rows, grid: Num) -> Iterator[Row | str]:
     faults: list[Diagnostic] = []
     for position, record in enumerate(table.records):
         try:
@@ -96,7 +147,7 @@ def _rows(table: Rows, grid: Num) -> Iterator[OperationRow | SetupRow | MoveRow 
         raise ShopError(faults[:MOST_FAULTS])
 
 
-def _row(cells: dict[str, Any], grid: Num) -> OperationRow | SetupRow | MoveRow | HoldRow | str:
+def _row(cells: dict[str, Any], grid: Num) -> Row | str:
     """A row of the plan, or the name of a skipped job."""
     kind = cells["kind"].casefold() or "operation"
     if kind not in KINDS:

@@ -2,8 +2,12 @@
 
 import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING
 
 from shoplang.exact import Num, show
+
+if TYPE_CHECKING:
+    from shoplang.ir.base import Rank
 
 
 def printable(text: str) -> str:
@@ -13,6 +17,12 @@ def printable(text: str) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def rank_text(rank: "Rank") -> str:
+    names = (f"expected({term.metric})" if term.expected else term.metric for term in rank.terms)
+    pairs = zip(rank.terms, names, strict=True)
+    return " + ".join(name if term.factor == 1 else f"{show(term.factor)} * {name}" for term, name in pairs)
 
 
 def ranks_text(values: Sequence[Num | None]) -> str:

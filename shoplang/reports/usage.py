@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Literal, NamedTuple
 
 from shoplang.exact import SECONDS, Num, show
@@ -35,6 +35,11 @@ def activities_by_resource(plan: Plan) -> dict[str, list[Activity]]:
         for name, units in hold.resources.items():
             found[name].append(Activity("hold", hold.job, hold.op, hold.start, hold.end, units))
     return found
+
+
+def working_resources(shop: Shop) -> list[Resource]:
+    """Machines, then vehicles, then pools."""
+    return [resource for kind in ("machine", "vehicle", "pool") for resource in shop.resources if resource.kind == kind]
 
 
 def stretches(resource: Resource, start: Num, end: Num) -> Iterator[tuple[Num, Num, Num]]:
@@ -71,11 +76,15 @@ def late_jobs(shop: Shop, plan: Plan) -> list[tuple[Job, Num]]:
     return sorted((pair for pair in lateness if pair[1] > 0), key=lambda pair: -pair[1])
 
 
+def date_of(shop: Shop, time: Num | float) -> datetime | None:
+    """`None` if the shop has no `start`, or the time lies beyond any calendar."""
+    try:
+        return shop.start and shop.start + timedelta(seconds=float(time * SECONDS[shop.unit]))
+    except OverflowError:
+        return None
+
+
 def moment(shop: Shop, time: Num) -> str:
     """A time as a date if the shop has a `start`, and else as a number."""
-    if shop.start is not None:
-        try:
-            return f"{shop.start + timedelta(seconds=float(time * SECONDS[shop.unit])):%a %Y-%m-%d %H:%M}"
-        except OverflowError:
-            pass
-    return show(time, 4)
+    date = date_of(shop, time)
+    return show(time, 4) if date is None else f"{date:%a %Y-%m-%d %H:%M}"
