@@ -59,6 +59,7 @@ def _shop_picture(report: Report, shop: Shop) -> str:
         dues={job.name: job.due for job in chart.jobs if job.due is not None},
         keys=list(_keys(chart)),
         labels=_labels,
+        longest_stretch=_longest_stretch,
         outline=_outline,
         moment=lambda time: moment(shop, time),
     )
@@ -115,6 +116,12 @@ def _labels(bar: Bar) -> list[str]:
         return [bar.detail]
     index = bar.job.partition("[")[2].removesuffix("]") or bar.job
     return [f"{bar.job} {bar.op}", f"{index} {bar.op}", index] if bar.kind == "operation" else [bar.job, index]
+
+
+def _longest_stretch(bar: Bar) -> tuple[Num, Num]:
+    """Of work between pauses, which is where a label goes."""
+    edges = [bar.start, *(time for pause in bar.pauses for time in pause), bar.end]
+    return max(zip(edges[::2], edges[1::2], strict=True), key=lambda stretch: stretch[1] - stretch[0])
 
 
 def _fitting(texts: list[str], width: float) -> str:

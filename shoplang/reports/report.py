@@ -24,8 +24,9 @@ class Report:
 
     @property
     def title(self) -> str:
-        path = Path(self.model.path)
-        return self.model.ir.title or (path.absolute().parent.name if path.stem == "model" else "") or path.stem
+        ir, path = self.model.ir, Path(self.model.path)
+        folder = path.absolute().parent.name if path.stem == "model" else ""
+        return ir.title or ((folder or path.stem) if isinstance(ir, Shop) else ir.name)
 
     @property
     def standing(self) -> str:

@@ -147,7 +147,7 @@ class _Writer:
 
     def work_lists(self, shop: Shop, plan: Plan, header: Sequence[str], rows: Sequence[_Cells]) -> dict[str, str]:
         """All lists have the same columns, so that a row can be moved from one to another."""
-        unused = ("step", "machine") * (not plan.setups) + ("from", "to") * (not plan.moves)
+        unused = ("step", "machine") * (not shop.setups) + ("from", "to") * (not shop.transport)
         shown = [name for name in _LIST_COLUMNS if name not in unused]
         columns = list(map(header.index, shown))
         positions = _positions(shop, timed_rows(plan))

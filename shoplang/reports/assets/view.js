@@ -60,14 +60,15 @@ function zoomTo(bars) {
   setSpan(from - margin, to + margin);
 }
 
-/** A bar is found if it has all the words. */
+/** The whole name of a job or a resource finds just its bars. Else a bar is found if it has all the words. */
 function search(query) {
+  const named = [...data.jobs, ...data.resources].find((row) => row.name === query.trim());
   const words = query.toLowerCase().split(/\s+/).filter(Boolean);
   const matches = (bar) => {
     bar.text ??= [`${data.jobs[bar.job].name}.${bar.op}`, bar.on, bar.detail, ...traits(bar)].join(" ").toLowerCase();
     return words.every((word) => bar.text.includes(word));
   };
-  view.found = words.length ? new Set(data.bars.filter(matches)) : null;
+  view.found = words.length ? new Set(named ? barsOf(named) : data.bars.filter(matches)) : null;
 }
 
 function traits(bar) {
