@@ -11,7 +11,7 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -109,3 +109,13 @@ class Table:
         print(line, flush=True)
         with self.path.open("a") as stream:
             stream.write(line + "\n")
+
+
+def run_parts(description: str | None, parts: Mapping[str, Callable[[argparse.Namespace], None]]) -> None:
+    """Run the parts named on the command line, or else all."""
+    found = parser(description)
+    found.add_argument("parts", nargs="*", default=list(parts), help=f"of {', '.join(parts)}")
+    given = found.parse_args()
+    compile_kernels()
+    for name in given.parts:
+        parts[name](given)

@@ -1,6 +1,7 @@
 """The manual's models compile and meet what they expect, and its links lead somewhere."""
 
 import re
+import shlex
 import shutil
 
 import pytest
@@ -12,7 +13,13 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def blocks(page, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
+    return re.findall(rf"^```{language}(?: title=\S+)?\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
+
+
+def write_files(page, folder):
+    """Those of the page's blocks that are titled with a file name."""
+    for name, rows in re.findall(r'^```\w+ title="(.+?)"\n(.*?)^```', page.read_text(), re.MULTILINE | re.DOTALL):
+        (folder / name).write_text(rows)
 
 
 MODELS = [
@@ -24,10 +31,9 @@ MODELS = [
 
 @pytest.mark.parametrize(("page", "text"), MODELS)
 def test_a_model_in_the_manual_compiles_and_meets_its_expectations(page, text, tmp_path):
-    """Tables come from the README's example, or from the page's `csv` blocks, which are titled with their file."""
+    """Tables come from the README's example, or from the page."""
     shutil.copytree(ROOT / "examples/brackets", tmp_path, dirs_exist_ok=True)
-    for name, rows in re.findall(r'^```\w+ title="(.+?)"\n(.*?)^```', page.read_text(), re.MULTILINE | re.DOTALL):
-        (tmp_path / name).write_text(rows)
+    write_files(page, tmp_path)
     path = tmp_path / "example.shop"
     path.write_text(text)
     if shoplang.load(path).ir.expectations:
@@ -49,3 +55,14 @@ def test_the_python_page_runs(tmp_path, monkeypatch):
     exec("\n".join(blocks(ROOT / "docs/python.md", "python")), names)
     assert names["result"].status == "optimal"
     assert (tmp_path / "plan.json").exists()
+
+
+def test_the_tutorial_works_as_it_is_written(tmp_path, monkeypatch):
+    page = ROOT / "docs/tutorial.md"
+    write_files(page, tmp_path)
+    monkeypatch.chdir(tmp_path)
+    for line in "".join(blocks(page, "sh")).splitlines():
+        ran = shop(*shlex.split(line)[1:])
+        assert ran.code == 0, line + ran.err
+    assert "What moved" in ran.out
+    assert (tmp_path / "new.html").exists()

@@ -36,8 +36,8 @@ def _grid(distributions: list[Distribution], room: Num) -> NDArray[np.float64]:
     """The lower ends of cells that cover `0..room`, and the upper end of the last."""
     step = common_step(atom for each in distributions if is_discrete(each) for atom in atoms(each))
     if not all(map(is_discrete, distributions)) or room > 16 * _CELLS * step:
-        return np.arange(_CELLS + 2) * (float(room) / _CELLS or 1e-9)
-    return np.arange(room // step + 2) * float(step)
+        return np.arange(_CELLS + 2, dtype=np.float64) * (float(room) / _CELLS or 1e-9)
+    return np.arange(room // step + 2, dtype=np.float64) * float(step)
 
 
 def _rounded_down(distribution: Distribution, grid: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -1,5 +1,6 @@
 """The names that a model declares, with where each can be seen from."""
 
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import NamedTuple, TypeAlias
@@ -16,6 +17,7 @@ Place: TypeAlias = tuple[int, int]
 
 _EVERYWHERE = ((0, 0), (10**9, 0))
 _MOST_REPAIRS = 6
+_DANGLING_DOT = re.compile(r"(?<=[\w\]])\.(?=[\s;,)}\]]|$)")
 
 
 class Symbol(NamedTuple):
@@ -114,24 +116,18 @@ class Symbols:
 
 def _statements(text: str, file: str) -> Sequence[n.Statement]:
     """A text that is being typed is often broken. Its faulty lines are left out, all but their braces."""
+    text = _DANGLING_DOT.sub(" ", text) + "\n}" * (text.count("{") - text.count("}"))
     for _ in range(_MOST_REPAIRS):
         try:
             return parse(text, file).statements
         except ShopError as error:
             lines = text.split("\n")
             for at in {each.span.line - 1 for each in error.diagnostics if each.span and each.span.line}:
+                at -= at > 0 and lines[at].strip() in ("", "}")  # the line before ran on into it
                 balance = lines[at].count("{") - lines[at].count("}")
-                lines[at] = (
-                    lines[at]
-                    if lines[at].rstrip().endswith("{") and balance > 0 and _is_unclosed(text)
-                    else "if true {" * balance + "}" * -balance
-                )
-            text = "\n".join(lines) + "\n}" * max(0, text.count("{") - text.count("}"))
+                lines[at] = "if true {" * balance + "}" * -balance
+            text = "\n".join(lines)
     return ()
-
-
-def _is_unclosed(text: str) -> bool:
-    return text.count("{") > text.count("}")
 
 
 def _blocks(node: n.Statement, inside: str) -> Iterator[tuple[n.Block, str]]:

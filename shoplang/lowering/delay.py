@@ -4,7 +4,7 @@ The repairs are a compound Poisson sum, worked out by Fourier transform on a gri
 one step are exact on it. Others are rounded up.
 """
 
-from math import ceil
+from math import ceil, ldexp, log2
 from typing import NamedTuple
 
 import numpy as np
@@ -52,16 +52,17 @@ class Length(NamedTuple):
             masses = _masses(self.distribution, grid)
             shares = np.floor(np.cumsum(masses) * _BANDS / 2) + np.floor(grid / grid[-1] * _BANDS)
             bands = (shares == share for share in np.unique(shares[masses > 0]))
-            total = sum(transform(masses * band) * np.exp(grid[band & (masses > 0)][-1] * exponent) for band in bands)
+            parts = [transform(masses * band) * np.exp(grid[band & (masses > 0)][-1] * exponent) for band in bands]
+            total = np.sum([np.zeros(len(grid) // 2 + 1), *parts], axis=0)
         chances = np.cumsum(np.fft.irfft(total, len(grid)) / damping)
-        return np.clip(chances[(spans / step + 1e-9).astype(int)], 0, 1)
+        return np.asarray(np.clip(chances[(spans / step + 1e-9).astype(int)], 0, 1))
 
     def _step(self, span: float) -> float:
         parts = [repair for _, repair in self.repairs] + ([self.distribution] if self.distribution else [])
         exact = float(common_step(atom for part in parts if is_discrete(part) for atom in atoms(part)))
         if all(map(is_discrete, parts)) and span / exact <= 16 * _CELLS:
             return exact
-        return exact * 2.0 ** ceil(np.log2(max(span, 1e-9) / _CELLS / exact))
+        return ldexp(exact, ceil(log2(max(span, 1e-9) / _CELLS / exact)))
 
 
 def _masses(distribution: Distribution, grid: Floats) -> Floats:

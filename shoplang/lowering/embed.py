@@ -74,7 +74,7 @@ class _Rows:
         if work.kind is Kind.MOVE:
             return self.moves.get(key)
         fitting = (row for row in self.holds[key] if any(dict(each.uses) == row.resources for each in work.options))
-        return min(fitting, key=lambda row: abs(row.end - performed[-1].end), default=None)
+        return min(fitting, key=lambda row: abs(float(row.end - performed[-1].end)), default=None)
 
     def step(self, machine: str, work: Work, option: Option) -> SetupRow | None:
         first = next(self._performed(work), None)

@@ -45,8 +45,10 @@ def read_actuals(path: Path, shop: Shop, now: Num) -> dict[tuple[str, str], Actu
             used = parse_resources(record["resources"])
         except BadCell as fault:
             faults.append(Diagnostic(f"`resources` {fault.cause}", rows.span(position, "resources"), fault.hint))
-        times = (record[name] and round_up(record[name], shop.resolution) for name in ("start", "end", "remaining"))
-        actual = Actual(used, *times, span=rows.span(position, "job"))  # type: ignore[misc]
+        start, end, left = (
+            record[name] and round_up(record[name], shop.resolution) for name in ("start", "end", "remaining")
+        )
+        actual = Actual(used, start, end, left, rows.span(position, "job"))
         faults += _unknown_names(
             rows, position, operations, [name for name in used if name not in resources], resources
         )

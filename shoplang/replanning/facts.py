@@ -185,7 +185,7 @@ class _Gatherer:
 
     def _setups(self, past: Plan) -> Iterator[SetupRow]:
         """A step happened if it was due, and its machine was free or its operation has begun there."""
-        users = [*past.operations, *past.holds]
+        users: list[OperationRow | HoldRow] = [*past.operations, *past.holds]
         begun = {key_of(row) for row in past.operations}
         on = {(key_of(row), name) for row in users for name in row.resources}
         free: dict[str, Num] = {}

@@ -98,7 +98,7 @@ class Rules:
             return 0
         found = self.context.past.find(event.of)
         if found is None or event.edge == "start":
-            return found and found.start
+            return None if found is None else found.start
         runs = found.runs if isinstance(found, Performed) else [found]
         unfinished = isinstance(found, Performed) and not self.jobs[event.of.job].operations[-1].modes[0].begun
         return (

@@ -67,17 +67,8 @@ def pack(core: Core) -> Project | None:
             load[index] += length[index] * units / sizes[resource]
     measure = core.objective[0]
     heads = np.stack([release, filled(count)])
-    rest = (
-        demand,
-        capacity | guards,
-        guards,
-        load / (load.sum() or 1),
-        urgency,
-        horizon,
-        measure.makespan,
-        measure.constant,
-    )
-    return Project(length, heads, *_arcs(core), *rest)
+    pools = demand, capacity | guards, guards, load / (load.sum() or 1)
+    return Project(length, heads, *_arcs(core), *pools, urgency, horizon, measure.makespan, measure.constant)
 
 
 def _is_project(core: Core) -> bool:
