@@ -45,17 +45,17 @@ def wake(net: Net, node: int) -> None:
     """Have the next propagation start from `node`, unless it lies past the window."""
     if net.state[at.RANK, node] < net.counts[at.HIGH]:
         net.state[at.PARENT, node], net.state[at.DEPTH, node] = at.NONE, 0
-        enqueue(net, node)
+        enqueue(net, node, 1)
 
 
 @inlined
-def enqueue(net: Net, node: int) -> None:
-    """A node that is earlier than the first in the queue goes before it, which saves going over later ones twice."""
+def enqueue(net: Net, node: int, direction: int) -> None:
+    """A node goes first if it is before the first in the `direction` of time, which saves going over others twice."""
     state, counts = net.state, net.counts
     if state[at.QUEUED, node]:
         return
     front, waiting, size = counts[at.FRONT], counts[at.WAITING], counts[at.NODES]
-    if waiting and state[at.RANK, node] < state[at.RANK, state[at.QUEUE, front]]:
+    if waiting and direction * (state[at.RANK, node] - state[at.RANK, state[at.QUEUE, front]]) < 0:
         place = counts[at.FRONT] = front - 1 if front else size - 1
     else:
         place = front + waiting if front + waiting < size else front + waiting - size

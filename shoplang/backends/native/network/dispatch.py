@@ -10,7 +10,6 @@ from shoplang.backends.native.network.annealing import Annealing
 from shoplang.backends.native.network.ledger import score
 from shoplang.backends.native.network.packing import Packed
 from shoplang.backends.native.network.rounds import search
-from shoplang.backends.native.network.tactics import DISPATCHING
 from shoplang.kernels.arrays import Ints
 
 _LOOKAHEAD = 3
@@ -21,10 +20,6 @@ _BEAM_NODES = 8000
 
 class Dispatch(Annealing):
     """An order can break a deadline or a cap. Then it searches on, but only until it keeps every rule."""
-
-    def __init__(self, packed: Packed, order: list[int], seed: int, worker: int) -> None:
-        super().__init__(packed, order, seed, worker)
-        self.net.dials[: at.TACTIC_DIALS] = DISPATCHING
 
     @property
     def done(self) -> bool:

@@ -7,6 +7,7 @@ from shoplang.backends.native.network.ledger import listed, put, score, undo
 from shoplang.backends.native.network.offers import offer_modes
 from shoplang.backends.native.network.placing import enter_lane, postpone, set_mode
 from shoplang.backends.native.network.shortages import first_shortage, offer_repairs
+from shoplang.backends.native.network.slack import share_slack
 from shoplang.backends.native.network.timing import propagate
 from shoplang.kernels import inlined, kernel
 
@@ -41,8 +42,8 @@ def schedule_range(net: Net, first: int, last: int) -> None:
 def insert(net: Net, cutoff: float, patience: int, ambition: int) -> bool:
     """Work off the agenda down to `BOTTOM`, and repair all shortages, for a score of at most `cutoff`.
 
-    It keeps the best way that it finds before `patience` choices have failed, and stops at one that it finds after
-    `ambition` have. The first place in a lane matters most and is the hardest to estimate, so the search goes back
+    It keeps the best way that it finds before `ambition` choices have failed, or else the first before `patience`
+    have. The first place in a lane matters most and is the hardest to estimate, so the search goes back
     there whenever a share of the patience is spent.
     """
     state, counts = net.state, net.counts
@@ -56,8 +57,8 @@ def insert(net: Net, cutoff: float, patience: int, ambition: int) -> bool:
             root = level if state[at.CELL, at.AIM] >= 0 else root
             if not _open_level(net, level):
                 found, cutoff = level, score(net) - _GAIN
-                failures += 1 + (size >> 1)
-                if failures > min(patience, ambition) or not level:
+                failures, patience = failures + 1 + (size >> 1), min(patience, ambition)
+                if failures > patience or not level:
                     return True
                 _remember_path(net, level)
             elif not state[at.OFFERED, level]:
@@ -123,7 +124,6 @@ def _open_level(net: Net, level: int) -> bool:
 def _take(net: Net, level: int, rank: int) -> bool:
     """Carry out a choice of the level, and tell whether the times can follow."""
     state, facts, choice = net.state, net.facts, net.choices[level, rank]
-    net.counts[at.WORK] += 12
     place = _next_place(net)
     if place < net.counts[at.BOTTOM]:
         put(net, at.CELL, at.SPARE_ARCS, state[at.CELL, at.SPARE_ARCS] - 1)
@@ -140,7 +140,10 @@ def _take(net: Net, level: int, rank: int) -> bool:
     elif lane >= 0:
         put(net, at.CELL, at.AIM, at.NONE)
         enter_lane(net, item, lane, choice[2], choice[3])
-    return propagate(net)
+    holds = propagate(net)
+    if holds and lane >= 0 and net.dials[at.FORESIGHT] and state[at.NEXT, item] != lane:
+        share_slack(net, task, facts[at.TASK, state[at.NEXT, item]])
+    return holds
 
 
 @inlined

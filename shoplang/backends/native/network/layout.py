@@ -65,20 +65,20 @@ FIRST_MODE, MODES, RESTING, JOB, FIRST_SLOT, ROLE, OWNER, STEP_PLACE = range(8) 
 LEAST, MOST, MODE_RELEASE, CALENDAR, PAUSE = range(8, 13)  # by mode
 TASK = 13  # by slot
 TABLE, FAMILIES, GAPS, STEP_MASKS, STEP_COUNT, READY, SHARED, POOLED = range(14, 22)  # by lane
-CAP, SEVERITY = 22, 39  # by measure; what a unit over the cap adds to the violation
-FIRST_TASK, USUAL_TIME = 23, 24  # by job
-PROFILE, LOWEST, IS_POOL = range(25, 28)  # by reservoir
-USES = 28  # by mode, a list of (first lane, lanes to choose from, family needed, family left)
-TERMS = 29  # by node, a list of (measure, reading, factors by mode, pivot)
-CHARGES = 30  # by task, a list of (measure, amounts by mode)
-LANE_CHARGES = 31  # by lane, a list of (measure, amounts by changeover)
-LAGS = 32  # by task, a list of (condition, source, target, gap): the lags that depend on its mode
-BANS = 33  # by task, a list of (condition, its own modes in that nogood)
-PICKS = 34  # by condition, a list of (task, modes)
-STEPS = 35  # by task, a list of (step task, lane)
-EVENTS = 36  # by reservoir, a list of (node, amounts given by mode)
-PULLS = 37  # by node, a list of (time to move towards, whether only that very time gains)
-KIN = 38  # by job, a list of (task of another job that a rule ties it to)
+CAP, SEVERITY = 22, 23  # by measure; what a unit over the cap adds to the violation
+FIRST_TASK, USUAL_TIME = 24, 25  # by job
+PROFILE, LOWEST, IS_POOL = range(26, 29)  # by reservoir
+USES = 29  # by mode, a list of (first lane, lanes to choose from, family needed, family left)
+TERMS = 30  # by node, a list of (measure, reading, factors by mode, pivot)
+CHARGES = 31  # by task, a list of (measure, amounts by mode)
+LANE_CHARGES = 32  # by lane, a list of (measure, amounts by changeover)
+LAGS = 33  # by task, a list of (condition, source, target, gap): the lags that depend on its mode
+BANS = 34  # by task, a list of (condition, its own modes in that nogood)
+PICKS = 35  # by condition, a list of (task, modes)
+STEPS = 36  # by task, a list of (step task, lane)
+EVENTS = 37  # by reservoir, a list of (node, amounts given by mode)
+PULLS = 38  # by node, a list of (time to move towards, whether only that very time gains)
+KIN = 39  # by job, a list of (task of another job that a rule ties it to)
 FACTS = 40
 
 PLAIN, DECISION, SERVING = range(3)
@@ -96,36 +96,37 @@ AGENDA = 20  # a stack of slots to fill, and of `-1 - task` for tasks to declare
 CELL = 21
 FREE_ARC, SPARE_ARCS, PENDING, OPEN, AIM, SLACKENED, RANKED = range(7)  # cells; `RANKED` has one for each shared order
 
-# state that is not
-RELEASE, LATEST, RANK, KEY, QUEUED, PARENT, DEPTH, JUMPED, WATCHED = range(22, 31)  # by node
-ORDER, QUEUE = 31, 32  # nodes by time, and those to propagate from
-WISH, BARRED, CURSOR, EVENT = range(33, 37)  # by task; by mode of the task in hand; by lane; events by time
-MARK, OFFERED, TRIED = range(37, 40)  # by level
-TODO_FIRST, TODO_LAST, TODO_AIM = range(40, 43)  # ranges to insert, each near a rank or else `LAST_AIM`
-REFERENCE, WINDOW_TOTAL, BEST_TOTAL, BEST_MODE, BEST_TIME, BEST_NEXT = range(43, 49)
-STATES = 49
+# state that is not, but for `LATEST` during an insertion
+RELEASE, LATEST, RANK, KEY, QUEUED, PARENT, DEPTH, JUMPED = range(22, 30)  # by node
+WATCHED, SAVED = 30, 31  # by node: the `STAMP` of the last propagation with a new arc to it, and with it on the trail
+ORDER, QUEUE = 32, 33  # nodes by time, and those to propagate from
+WISH, BARRED, CURSOR, EVENT = range(34, 38)  # by task; by mode of the task in hand; by lane; events by time
+MARK, OFFERED, TRIED = range(38, 41)  # by level
+TODO_FIRST, TODO_LAST, TODO_AIM = range(41, 44)  # ranges to insert, each near a rank or else `LAST_AIM`
+REFERENCE, WINDOW_TOTAL, BEST_TOTAL, BEST_MODE, BEST_TIME, BEST_NEXT = range(44, 50)
+STATES = 50
 
 # counts that the model fixes
 TASKS, NODES, JOBS, SLOTS, SCORED, RESERVOIRS, HAS_CALENDARS, HAS_PULLS, HORIZON, TRAIL_LIMIT, LEVELS = range(11)
 # counts that change
-STAGE, TRAIL, FRONT, WAITING, STAMP, LAPS, BOTTOM, TODO, DONE, FOUND, WORK, APPENDING = range(11, 23)
-LOW, HIGH, WINDOW, WINDOW_ROUNDS, ROUNDS_LEFT, FOCUS, TACTICS, LAST_AIM = range(23, 31)
+STAGE, TRAIL, FRONT, WAITING, STAMP, LAPS, BOTTOM, TODO, DONE, FOUND, APPENDING = range(11, 22)
+LOW, HIGH, WINDOW, WINDOW_ROUNDS, ROUNDS_LEFT, FOCUS, TACTICS, LAST_AIM, CLIMBS = range(22, 31)
 COUNTS = 31
 
 STARTING, BUILDING, IMPROVING, HOPELESS = range(4)
 
 # dials that make up a tactic: see `tactics.Tactic`
 PICKED, RADIUS, SPREAD, SLAB, WITH_KIN, AIMING, ROAM, REACH, BACK, PATIENCE, QUOTA = range(11)
-NOISE, HASTE, CROWDING, LOYALTY, STRICT, DECIDE_FIRST, AMBITION = range(11, 18)
-TACTIC_DIALS = 18
+NOISE, HASTE, CROWDING, LOYALTY, STRICT, DECIDE_FIRST, AMBITION, FORESIGHT = range(11, 19)
+TACTIC_DIALS = 19
 OWN_PLACE, ANY_PLACE, IN_A_ROW, IN_OLD_ORDER = range(4)
 """Where ranges aim: where each was; where one of them was; each at the one before, in any order or the old one."""
-# other dials, all in units of the score
-HEAT, PACE, USUAL_LENGTH, BASE, ROOM, WINDOW_SHARE = range(18, 24)
-DIALS = 24
+# other dials
+HEAT, PACE, USUAL_LENGTH, BASE, ROOM, WINDOW_SHARE = range(19, 25)
+DIALS = 25
 
 # rates
 SLOPE, LOAD = 0, 1  # by node: the least, and a likely, rise of the score for each tick past `LATEST`
 WEIGHT, VALUE = 2, 3  # by measure; by choice of the level in hand
-SPENT, GAINED, TACTIC = range(4, 7)  # by tactic; its dials are the lines from `TACTIC` on
+TACTIC = 4  # by tactic: its dials are the lines from here on
 RATES = TACTIC + TACTIC_DIALS

@@ -153,7 +153,7 @@ def _mean(values: Iterable[float]) -> float:
 
 
 def _usual_change(measure: Measure, length: float) -> float:
-    per_tick = measure.makespan + measure.max_tardiness
+    per_tick: float = measure.makespan + measure.max_tardiness
     per_tick += _mean(term.completion + max(term.tardiness, term.earliness) for term in measure.jobs.values())
     if not per_tick:
         per_tick = _mean(max(factors) for factors in measure.work.values())

@@ -9,7 +9,8 @@ from shoplang.backends.native.network.layout import Net
 from shoplang.backends.native.network.ledger import put, score, undo
 from shoplang.backends.native.network.ruin import ruin
 from shoplang.backends.native.network.shortages import first_shortage
-from shoplang.backends.native.network.timing import measure_slack, retime
+from shoplang.backends.native.network.slack import measure_slack
+from shoplang.backends.native.network.timing import retime
 from shoplang.backends.native.network.window import close_window, open_window, sort_nodes
 from shoplang.kernels import entry, inlined, kernel
 from shoplang.kernels.chance import below, share
@@ -60,15 +61,15 @@ def _improve(net: Net) -> None:
             _copy(net, at.TOTAL, at.WINDOW_TOTAL, counts[at.SCORED])
             open_window(net)
             counts[at.ROUNDS_LEFT] = counts[at.WINDOW_ROUNDS]
-    mark, work, tactic = counts[at.TRAIL], counts[at.WORK], below(net.chance, counts[at.TACTICS])
+    mark, tactic = counts[at.TRAIL], below(net.chance, counts[at.TACTICS])
     for dial in range(at.TACTIC_DIALS):
         net.dials[dial] = net.rates[at.TACTIC + dial, tactic]
     if _round(net):
-        net.rates[at.GAINED, tactic] += score(net) < 0
+        focus = counts[at.FOCUS] if counts[at.FOCUS] >= at.FIRST_RANK else at.VIOLATION
+        counts[at.CLIMBS] += score(net) > 0 and state[at.TOTAL, focus] > state[at.REFERENCE, focus]
         _accept(net, not counts[at.ROUNDS_LEFT])
     else:
         undo(net, mark)
-    net.rates[at.SPENT, tactic] += counts[at.WORK] - work
     if counts[at.ROUNDS_LEFT]:
         counts[at.ROUNDS_LEFT] = counts[at.ROUNDS_LEFT] - 1 if 2 * counts[at.TRAIL] < counts[at.TRAIL_LIMIT] else 0
         if not counts[at.ROUNDS_LEFT]:

@@ -34,7 +34,6 @@ def first_shortage(net: Net) -> tuple[int, int]:
             since, balance = max(since, time), balance + amount
             if since >= soonest:
                 break
-        net.counts[at.WORK] += len(events)
     return worst, soonest
 
 

@@ -6,6 +6,9 @@ from typing import NamedTuple
 from shoplang.backends.native.network import layout as at
 from shoplang.backends.native.network.ruin import WHOLE
 
+_TINY = 80
+"""With fewer nodes, choices at random reach what the estimates overlook."""
+
 
 class Tactic(NamedTuple):
     """In the order of the dials. Noise and loyalty are in units of the score, where a usual change is 1."""
@@ -41,18 +44,19 @@ class Tactic(NamedTuple):
     decide_first: bool = False
     ambition: float = 1.0
     """The share of the patience within which an insertion is not yet good enough."""
+    foresight: bool = False
+    """Keep up the slack of a job while it is inserted, which pays where its tasks drag each other along."""
 
 
-BUILDING = Tactic()
-DISPATCHING = Tactic(back=0, patience=8.0)
+BUILDING = Tactic(back=0, patience=8.0)
 COPYING = Tactic(reach=1, back=0, patience=0.0, loyalty=1e30)
 
 
 def draw(random: Random, jobs: int, nodes: int, is_monotone: bool) -> Tactic:
-    """`is_monotone` says that no choice can bring the score down."""
+    """A quick tactic. `is_monotone` says that no choice can bring the score down."""
     pick, per_job = random.choice, nodes // max(1, jobs)
     style = pick(["jobs", "jobs", "stretches", "slab"])
-    is_wild = random.random() < (0.3 if nodes < 80 else 0.03)
+    is_wild = random.random() < (0.3 if nodes < _TINY else 0.03)
     return Tactic(
         picked=0 if style == "slab" else min(jobs, pick([1, 2, 2, 3, 3, 4, 6] if style == "jobs" else [2, 3, 4, 6])),
         radius=WHOLE if style == "jobs" else pick([0, 1, 1]) if style == "slab" else pick([1, 2, 3, 6]),
@@ -72,11 +76,19 @@ def draw(random: Random, jobs: int, nodes: int, is_monotone: bool) -> Tactic:
         strict=random.random() < (0.95 if is_monotone else 0.5) and not is_wild,
         decide_first=random.random() < 0.5,
         ambition=0 if is_wild else pick([0, 0.3, 1]),
+        foresight=random.random() < 0.5,
     )
 
 
-def cross(random: Random, parent: Tactic, other: Tactic) -> Tactic:
-    """Mostly the parent. What is taken out comes whole from one of the two."""
-    ruin = (parent if random.random() < 0.6 else other)[: at.WITH_KIN]
-    rest = (own if random.random() < 0.75 else new for own, new in list(zip(parent, other, strict=True))[at.WITH_KIN :])
-    return Tactic._make((*ruin, *rest))
+def thorough(random: Random, quick: Tactic) -> Tactic:
+    """Whole jobs, each inserted nearly as well as can be. Where jobs cannot wait, few insertions are any good."""
+    reach, patience, quota = random.choice([(8, 10, 0.1), (12, 20, 0.1), (16, 40, 0.07)])
+    return quick._replace(
+        picked=random.choice([1, 2, 2, 3, 3, 4]),
+        reach=reach,
+        patience=patience,
+        quota=quota,
+        noise=min(quick.noise, 0.3),
+        ambition=1,
+        foresight=True,
+    )

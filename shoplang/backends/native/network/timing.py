@@ -1,4 +1,4 @@
-"""Earliest times by longest paths, and latest times that cost nothing."""
+"""Earliest times, by longest paths."""
 
 from shoplang.backends.native.network import layout as at
 from shoplang.backends.native.network.arcs import dequeue, enqueue, wake
@@ -21,7 +21,6 @@ def propagate(net: Net) -> bool:
     holds = True
     while counts[at.WAITING]:
         node = dequeue(net)
-        counts[at.WORK] += 1
         holds = holds and counts[at.TRAIL] < counts[at.TRAIL_LIMIT]
         if holds and counts[at.HAS_CALENDARS] and node < 2 * counts[at.TASKS]:
             holds = _keep_calendar(net, node)
@@ -47,9 +46,13 @@ def _delay(net: Net, parent: int, node: int, time: int, jumped: int) -> bool:
         return False
     if state[at.WATCHED, node] == net.counts[at.STAMP] and _closes_cycle(net, parent, node, jumped):
         return False
-    set_time(net, node, time)
+    if state[at.SAVED, node] == net.counts[at.STAMP] and not len(listed(net, at.TERMS, node)):
+        state[at.TIME, node] = time
+    else:
+        set_time(net, node, time)
+        state[at.SAVED, node] = net.counts[at.STAMP]
     state[at.PARENT, node], state[at.DEPTH, node], state[at.JUMPED, node] = parent, depth, jumped
-    enqueue(net, node)
+    enqueue(net, node, 1)
     return True
 
 
@@ -115,57 +118,3 @@ def retime(net: Net) -> bool:
             wake(net, node)
     net.dials[at.ROOM] = float(FOREVER) ** 2
     return propagate(net)
-
-
-@kernel
-def measure_slack(net: Net) -> None:
-    """Find how late each node of the window can be before the score rises, and how steeply it does then.
-
-    Arcs that are added later only make that worse, so it gives a bound until one is removed. Two sweeps follow the
-    longest waits one step back, and stopping there only weakens the bound.
-    """
-    state, rates, counts = net.state, net.rates, net.counts
-    low, high, beyond = counts[at.LOW], counts[at.HIGH], 2 * counts[at.TASKS] + at.BEYOND
-    load = 0.0
-    for rank in range(high, low - 1, -1):
-        node = beyond if rank == high else state[at.ORDER, rank]
-        load += _own_slack(net, node)
-        rates[at.LOAD, node] = load
-    shift = state[at.TIME, beyond] - at.MIDDLE
-    for _ in range(2):
-        for rank in range(high - 1, low - 1, -1):
-            node = state[at.ORDER, rank]
-            latest, slope, arc = state[at.LATEST, node], rates[at.SLOPE, node], state[at.FIRST_OUT, node]
-            while arc >= 0:
-                target = state[at.TARGET, arc]
-                time, rank_there = state[at.LATEST, target] - state[at.GAP, arc], state[at.RANK, target]
-                if rank_there >= high:
-                    target, time = beyond, time + shift
-                if time < latest and rank_there >= low:
-                    latest, slope = time, rates[at.SLOPE, target]
-                arc = state[at.NEXT_OUT, arc]
-            state[at.LATEST, node], rates[at.SLOPE, node] = latest, slope
-    counts[at.WORK] += high - low
-
-
-@inlined
-def _own_slack(net: Net, node: int) -> float:
-    """The slack by a node's own terms, in the measures that lead the score. Gives the rise for one tick more."""
-    rows, time = net.rows, net.state[at.TIME, node]
-    latest, slope, load = FOREVER, 0.0, 0.0
-    for row in listed(net, at.TERMS, node):
-        measure, reading, pivot = rows[row, 0], rows[row, 1], rows[row, 3]
-        if time < 0 or measure > net.counts[at.FOCUS] or measure == at.COMPACTNESS:
-            continue
-        rate = net.rates[at.WEIGHT, measure] * net.numbers[rows[row, 2] + net.state[at.MODE, node >> 1]]
-        if reading == at.PAST and time <= pivot:
-            load += rate / net.dials[at.USUAL_LENGTH]
-            if pivot < latest:
-                latest, slope = pivot, 0.0
-        elif reading == at.ABOVE:
-            load += rate if time > pivot else 0.0
-            if max(time, pivot) < latest:
-                latest, slope = max(time, pivot), 0.0
-            slope += rate if max(time, pivot) == latest else 0.0
-    net.state[at.LATEST, node], net.rates[at.SLOPE, node] = latest, slope
-    return load

@@ -7,7 +7,8 @@ far they would have to move, and the plan is timed in full when the window close
 from shoplang.backends.native.network import layout as at
 from shoplang.backends.native.network.layout import Net
 from shoplang.backends.native.network.ledger import set_time, undo
-from shoplang.backends.native.network.timing import measure_slack, retime
+from shoplang.backends.native.network.slack import measure_slack
+from shoplang.backends.native.network.timing import retime
 from shoplang.core.profile import FOREVER
 from shoplang.kernels import inlined, kernel
 from shoplang.kernels.chance import below
