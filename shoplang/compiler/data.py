@@ -124,7 +124,7 @@ def _column(node: n.Column) -> tables.Column:
     if kind not in _OPTIONS:
         raise Fault(f"`{kind}` is not a type of column", suggest(kind, _OPTIONS, "the types are"), node.type.span)
     settings: dict[str, Any] = {}
-    for word, span in node.options:
+    for word, span in ((each.word, each.span) for each in node.options):
         if word not in _OPTIONS[kind] or not settings.keys().isdisjoint(_OPTIONS[kind][word]):
             hint = suggest("", _OPTIONS[kind], "it takes one of each sort among") if _OPTIONS[kind] else "remove it"
             raise Fault(f"`{kind}` cannot take `{word}` here", hint, span)

@@ -97,7 +97,7 @@ class Expressions:
         return selector(self.session, node, self.compile, self.condition)
 
     def _name(self, node: n.Name) -> Evaluate:
-        word, span = node
+        word, span = node.word, node.span
         symbol, taken = Symbol(word, word, span), self.session.words.taken_as_symbols
         self.session.words.mentioned[span] = word
 
@@ -274,7 +274,7 @@ def _applied(change: Callable[[Value], Value], operand: Evaluate, span: Span) ->
 
 
 def _not_callable(node: n.Call, scope: Scope) -> Fault:
-    word, span = node.function
+    word, span = node.function.word, node.function.span
     if word in BUILTINS:
         given = len(node.arguments)
         return Fault(f"`{word}` cannot take {given} value{'s' * (given != 1)}", f"write `{BUILTINS[word].form}`", span)

@@ -99,7 +99,8 @@ def _distinct(session: Session, values: Value) -> Items:
 
 def _sort(session: Session, values: Value, *columns: Value) -> Items:
     items = list(_listed(session, values, "sort"))
-    for column in reversed(columns or [None]):
+    names: Sequence[Value] = columns or [None]
+    for column in reversed(names):
         if columns and type(column) is not str:
             raise mismatch("`sort` takes the name of a column", column, 'put it in quotes: `sort(orders, "due")`')
         keys = [_sort_key(item, column) for item in items]

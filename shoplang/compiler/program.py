@@ -169,7 +169,8 @@ def import_path(node: n.Import) -> Path:
 
 def _check_overrides(node: n.Import, statements: Sequence[n.Statement]) -> None:
     known = [each.name for each in _all(statements) if isinstance(each, n.Param)]
-    for position, (key, _, span) in enumerate(node.overrides):
+    for position, setting in enumerate(node.overrides):
+        key, span = setting.key, setting.span
         if key not in known:
             raise ShopError(f"`{node.target}` has no parameter `{key}`", span, suggest(key, known, "it has")())
         if any(earlier.key == key for earlier in node.overrides[:position]):

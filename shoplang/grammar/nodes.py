@@ -3,34 +3,40 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import NamedTuple, TypeAlias
+from dataclasses import dataclass, is_dataclass
+from typing import TypeAlias
 
 from shoplang.diagnostics import Span
 from shoplang.exact import Num
 
 
-class Constant(NamedTuple):
+@dataclass(eq=False)
+class Constant:
     value: Num | str
     span: Span
 
 
-class Duration(NamedTuple):
+@dataclass(eq=False)
+class Duration:
     amount: Num
     unit: str
     span: Span
 
 
-class Name(NamedTuple):
+@dataclass(eq=False)
+class Name:
     word: str
     span: Span
 
 
-class ListOf(NamedTuple):
+@dataclass(eq=False)
+class ListOf:
     items: tuple[Expression, ...]
     span: Span
 
 
-class Selection(NamedTuple):
+@dataclass(eq=False)
+class Selection:
     """`for variable in source where condition`."""
 
     variable: Name
@@ -39,62 +45,72 @@ class Selection(NamedTuple):
     span: Span
 
 
-class Comprehension(NamedTuple):
+@dataclass(eq=False)
+class Comprehension:
     item: Expression
     selections: tuple[Selection, ...]
     span: Span
 
 
-class Record(NamedTuple):
+@dataclass(eq=False)
+class Record:
     fields: tuple[Setting, ...]
     span: Span
 
 
-class Interval(NamedTuple):
+@dataclass(eq=False)
+class Interval:
     low: Expression
     high: Expression | None
     span: Span
 
 
-class Unary(NamedTuple):
+@dataclass(eq=False)
+class Unary:
     operator: str
     operand: Expression
     span: Span
 
 
-class Binary(NamedTuple):
+@dataclass(eq=False)
+class Binary:
     operator: str
     left: Expression
     right: Expression
     span: Span
 
 
-class Conditional(NamedTuple):
+@dataclass(eq=False)
+class Conditional:
     condition: Expression
     then: Expression
     otherwise: Expression
     span: Span
 
 
-class Call(NamedTuple):
+@dataclass(eq=False)
+class Call:
     function: Name
     arguments: tuple[Expression, ...]
     span: Span
 
 
-class Index(NamedTuple):
+@dataclass(eq=False)
+class Index:
     target: Expression
     subscript: tuple[Expression, ...]
     span: Span
 
 
-class Attribute(NamedTuple):
+@dataclass(eq=False)
+class Attribute:
     target: Expression
     word: str
     span: Span
 
 
-class Block(NamedTuple):
+@dataclass(eq=False)
+class Block:
     """`span` and `end` are its braces."""
 
     statements: tuple[Statement, ...]
@@ -102,7 +118,8 @@ class Block(NamedTuple):
     end: Span
 
 
-class Setting(NamedTuple):
+@dataclass(eq=False)
+class Setting:
     """`key: value`, or a clause such as `takes 5`."""
 
     key: str
@@ -110,13 +127,15 @@ class Setting(NamedTuple):
     span: Span
 
 
-class Param(NamedTuple):
+@dataclass(eq=False)
+class Param:
     name: str
     default: Expression
     span: Span
 
 
-class Let(NamedTuple):
+@dataclass(eq=False)
+class Let:
     """With `parameters` it is a function."""
 
     name: str
@@ -125,33 +144,38 @@ class Let(NamedTuple):
     span: Span
 
 
-class Loop(NamedTuple):
+@dataclass(eq=False)
+class Loop:
     selection: Selection
     body: Block
     span: Span
 
 
-class Branch(NamedTuple):
+@dataclass(eq=False)
+class Branch:
     condition: Expression
     then: Block
     otherwise: Block | Branch | None
     span: Span
 
 
-class Definition(NamedTuple):
+@dataclass(eq=False)
+class Definition:
     name: str
     parameters: tuple[Name, ...]
     body: Block
     span: Span
 
 
-class Use(NamedTuple):
+@dataclass(eq=False)
+class Use:
     name: str
     arguments: tuple[Expression, ...]
     span: Span
 
 
-class Import(NamedTuple):
+@dataclass(eq=False)
+class Import:
     """`target` is a path, or if `is_module` a dotted name."""
 
     target: str
@@ -160,7 +184,8 @@ class Import(NamedTuple):
     span: Span
 
 
-class Column(NamedTuple):
+@dataclass(eq=False)
+class Column:
     name: str
     type: Name
     options: tuple[Name, ...]
@@ -170,7 +195,8 @@ class Column(NamedTuple):
     span: Span
 
 
-class Table(NamedTuple):
+@dataclass(eq=False)
+class Table:
     kind: str
     """Either "table" or "matrix"."""
     name: str
@@ -179,7 +205,8 @@ class Table(NamedTuple):
     span: Span
 
 
-class Declaration(NamedTuple):
+@dataclass(eq=False)
+class Declaration:
     """A part of the plant, whose `kind` is its first word.
 
     `subject` is the need of a `hold` or `transport`, the machines of a `setup`, or the title of a `shop`.
@@ -198,7 +225,8 @@ class Declaration(NamedTuple):
         return (*self.clauses, *(self.body.statements if self.body else ()))
 
 
-class Directive(NamedTuple):
+@dataclass(eq=False)
+class Directive:
     """`require`, `minimize` (a value for each rank), `plan` or `expect`."""
 
     kind: str
@@ -206,12 +234,14 @@ class Directive(NamedTuple):
     span: Span
 
 
-class Comment(NamedTuple):
+@dataclass(eq=False)
+class Comment:
     text: str
     span: Span
 
 
-class Source(NamedTuple):
+@dataclass(eq=False)
+class Source:
     statements: tuple[Statement, ...]
     comments: tuple[Comment, ...]
 
@@ -236,10 +266,13 @@ Statement: TypeAlias = (
 )
 
 
-def walk(root: tuple[object, ...]) -> Iterator[object]:
+def walk(root: object) -> Iterator[object]:
     """`root` and every node under it, in no set order."""
     pending = [root]
     while pending:
-        node = pending.pop()
-        yield node
-        pending += [part for part in node if isinstance(part, tuple) and type(part) is not Span]
+        part = pending.pop()
+        if is_dataclass(part):
+            yield part
+            pending += vars(part).values()
+        elif type(part) is tuple:
+            pending += part
