@@ -29,7 +29,10 @@ class Windows:
 
     def improve(self, solver: Solver, settings: Settings) -> None:
         """The runs grow while they are solved in time, and shrink when they are not."""
-        while (goal := next_goal(self.problem, self.board)) and (best := self.board.best) and settings.seconds_left:
+        while settings.seconds_left:
+            goal = next_goal(self.problem, self.board, self.chance.randrange(len(self.problem.objective)))
+            if goal is None or (best := self.board.best) is None:
+                return
             if not self.layout or best.value < objective_of(self.problem, self.layout):
                 self.layout = best.solution
             width = min(round(self.width), len(self.layout) - 1)

@@ -31,11 +31,7 @@ def draw_fills(tables: Tables, bench: Bench, steering: Steering, front: Front, s
         noise = 0.5 * share(bench.chance) ** 2 if steps else 0.0
         heads = tables.heads if not steps or below(bench.chance, 3) else 1 + below(bench.chance, tables.heads)
         _draw_preferences(tables, bench, noise)
-        made = _fill_station(tables, bench, steering, station, heads, noise)
-        while (group := split_group(tables, bench)) >= 0:
-            bench.banned[group] = 1
-            clear_from(tables, bench, station)
-            made = _fill_station(tables, bench, steering, station, heads, noise)
+        made = _fill_with_whole_groups(tables, bench, steering, station, heads, noise)
         stations_left, blocks_left = least_behind(tables, bench)
         least = blocks + made + blocks_left
         if made and is_allowed(tables, station + 1 + stations_left, least):
@@ -61,6 +57,20 @@ def _draw_preferences(tables: Tables, bench: Bench, noise: float) -> None:
         excludes = end > tables.sets_first[op] and tables.sets[end - 1] >= tables.block_sets
         if (excludes or len(tables.station_loads)) and share(bench.chance) < noise:
             bench.banned[tables.group[op]] = 1
+
+
+@kernel
+def _fill_with_whole_groups(
+    tables: Tables, bench: Bench, steering: Steering, station: int, heads: int, noise: float
+) -> int:
+    """A group that gets only partly onto the station is banned from it, and the station is filled again."""
+    while True:
+        made = _fill_station(tables, bench, steering, station, heads, noise)
+        group = split_group(tables, bench)
+        if group < 0:
+            return made
+        bench.banned[group] = 1
+        clear_from(tables, bench, station)
 
 
 @kernel

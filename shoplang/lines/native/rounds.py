@@ -30,24 +30,27 @@ class Round:
     pace: Pace
 
     def run(self) -> None:
+        """A rank that cannot be proved does not hold up those after it."""
+        for rank in range(len(self.problem.objective)):
+            if rank == 0 or self.board.best is not None:
+                self._improve(rank)
+
+    def _improve(self, rank: int) -> None:
         """A cycle has too many values to step through, so it is halved between the best and what has failed."""
-        failed: dict[int, int] = {}
-        while (goal := next_goal(self.problem, self.board)) and self.pace.may_go_on():
-            if goal.pose() is None:
-                continue
-            if goal.most is not None:
-                least = max(self.board.bounds[goal.rank] or 0, failed.get(goal.rank, -1) + 1)
-                if least > goal.most:
-                    return
-                if self.problem.objective[goal.rank].work:
-                    goal = goal._replace(most=(least + goal.most) // 2)
+        least = 0
+        while (goal := next_goal(self.problem, self.board, rank)) and goal.rank == rank and self.pace.may_go_on():
+            if (posed := goal.pose()) is None:
+                return
+            least = max(least, posed.problem.objective[0].of(posed.least), self.board.bounds[rank] or 0)
+            if goal.most is not None and least > goal.most:
+                return
+            if goal.most is not None and self.problem.objective[rank].work:
+                goal = goal._replace(most=(least + goal.most) // 2)
             self._aim_at(goal)
             if not goal.reached:
                 if goal.most is None:
                     return
-                failed[goal.rank] = goal.most
-                if self.board.proved_ranks == goal.rank and not self.problem.objective[goal.rank].work:
-                    return
+                least = goal.most + 1
 
     def _aim_at(self, goal: Goal) -> None:
         board = self.board

@@ -89,15 +89,18 @@ def _finish_line(tables: Tables, bench: Bench, groups_first: bool, station: int)
 @kernel
 def _fill_by_predecessors(tables: Tables, bench: Bench) -> bool:
     """RAP. Returns whether the groups that it has begun could be finished."""
-    while (op := _draw(tables, bench, False)) >= 0:
+    while True:
+        op = _draw(tables, bench, False)
+        if op < 0:
+            break
         mark_needs(tables, bench, op, False)
         if not _place_marked(tables, bench):
             break
         for partner in range(len(bench.slot)):
             if bench.slot[tables.group[partner]] != UNPLACED and is_ready(tables, bench, partner):
                 _place_next(tables, bench, partner)
-    while (group := split_group(tables, bench)) >= 0:
-        mark_needs(tables, bench, group, True)
+    while split_group(tables, bench) >= 0:
+        mark_needs(tables, bench, split_group(tables, bench), True)
         if not _place_marked(tables, bench):
             return False
     return True
@@ -106,7 +109,10 @@ def _fill_by_predecessors(tables: Tables, bench: Bench) -> bool:
 @kernel
 def _fill_by_groups(tables: Tables, bench: Bench) -> None:
     """FSIC. A group that does not go in whole is taken out again, and ends the station."""
-    while (op := _draw(tables, bench, True)) >= 0:
+    while True:
+        op = _draw(tables, bench, True)
+        if op < 0:
+            return
         slot, members = bench.head[SLOT], bench.head[MEMBERS]
         mark_needs(tables, bench, op, True)
         if not _place_marked(tables, bench):
