@@ -152,9 +152,9 @@ def _loop_variables(node: n.Statement) -> Iterator[Symbol]:
             (_place(variable.span), _place(node.body.end)),
             node.selection.source,
         )
-    parts = (part for part in node if isinstance(part, tuple) and not isinstance(part, n.Block | n.Branch | Span))
+    parts = (part for part in vars(node).values() if not isinstance(part, n.Block | n.Branch))
     for each in (each for part in parts for each in n.walk(part) if isinstance(each, n.Comprehension)):
-        for variable, source, _, _ in each.selections:
+        for variable, source in ((one.variable, one.source) for one in each.selections):
             yield Symbol(variable.word, "variable", variable.span, (_place(each.span), _end_of(each)), source)
 
 
