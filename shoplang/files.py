@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import secrets
 import sys
 from pathlib import Path
@@ -42,7 +43,7 @@ def read_text(path: Path, named_at: Span | None = None, limit: int = MAX_FILE_BY
     """A user's text file in UTF-8, UTF-16, UTF-32 or Windows-1252, with every line end as `\\n`."""
     data = read_bytes(path, named_at, limit)
     try:
-        text: str | None = _decode(data)
+        text: str | None = _decode(data, path)
     except UnicodeDecodeError:
         text = None
     if text is None or "\0" in text:
@@ -50,7 +51,7 @@ def read_text(path: Path, named_at: Span | None = None, limit: int = MAX_FILE_BY
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _decode(data: bytes) -> str:
+def _decode(data: bytes, path: Path) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return data.decode(encoding)
@@ -59,8 +60,18 @@ def _decode(data: bytes) -> str:
         return data.decode("utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be")
     try:
         return data.decode("utf-8")
-    except UnicodeDecodeError:
-        return data.decode("cp1252")
+    except UnicodeDecodeError as error:
+        if b"\0" in data:
+            raise
+        where = Span(str(path), data.count(b"\n", 0, error.start) + 1)
+    hint = 'save it as UTF-8 ("CSV UTF-8" in Excel)'
+    runs = re.findall(rb"[\x80-\xff]+", data)
+    if any(run.decode("utf-8", "ignore").encode() == run for run in runs):
+        raise ShopError(f"`{path}` is partly UTF-8, but not on this line", where, hint)
+    # Western languages have an accent here and there. Other scripts take several such bytes in a row.
+    if any(len(run) > 3 for run in runs) or (len(set(runs)) > 3 and min(map(len, runs)) > 1):
+        raise ShopError(f"`{path}` is neither UTF-8 nor in the Western Windows code page", where, hint)
+    return data.decode("cp1252")
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:
