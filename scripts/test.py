@@ -43,7 +43,7 @@ def set_up() -> None:
     finish(packages)
     if not shutil.which("chromium"):
         finish(start("playwright", "install", "chromium"))
-    finish(start("shop", "setup", "chuffed"))
+    finish(start("python", "-m", "compileall", "-q", "shoplang"), start("shop", "setup", "chuffed"))
 
 
 def main() -> None:

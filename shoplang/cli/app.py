@@ -1,5 +1,6 @@
 """The subcommands, and how any fault becomes a message and an exit code."""
 
+import gc
 import os
 import sys
 import threading
@@ -97,4 +98,5 @@ def run_and_exit() -> NoReturn:
     if threading.active_count() > 1:  # a solver that is slow to stop must not hold up the exit, or crash in it
         sys.stderr.flush()
         os._exit(code)
+    gc.freeze()  # spares the exit a last scan
     sys.exit(code)

@@ -30,8 +30,6 @@ class Kind(Enum):
     """Has no top to its length. Lags tie its ends to those of the operations inside."""
     STEP = "step"
     """A setup step. A `Sequence` says whether it is performed, and in which modes."""
-    MARKER = "marker"
-    """An instant that uses nothing: a job's start or end."""
     DECISION = "decision"
     """Uses nothing, and is pinned to time 0. Its mode picks a route, or whether to skip a job. One with a single
     mode is the origin that lags to fixed times refer to."""

@@ -55,7 +55,8 @@ class Symbols:
             if symbol is None or symbol.members or symbol.source is None:
                 break
             root = _root(symbol.source)
-            symbol = root and self.visible(_place(root.span) if root.span.file == self.file else place).get(root.word)
+            seen_from = _place(root.span) if root and root.span.file == self.file else place
+            symbol = self.visible(seen_from).get(root.word) if root else None
         if symbol is not None and symbol.members:
             return symbol.members
         return tuple(

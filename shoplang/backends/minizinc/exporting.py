@@ -54,12 +54,11 @@ def _rank_weights(layout: Layout) -> list[int]:
 
 def _names(layout: Layout) -> dzn.Data:
     core = layout.core
-    unseen = (Kind.MARKER, Kind.DECISION)
     return {
         "unit": core.unit,
         "tick": list(Fraction(core.tick).as_integer_ratio()),
         "scale": dzn.Grid([Fraction(measure.scale).as_integer_ratio() for measure in core.objective]),
-        "shown": {index for index, task in enumerate(core.tasks, start=1) if task.kind not in unseen},
+        "shown": {index for index, task in enumerate(core.tasks, start=1) if task.kind is not Kind.DECISION},
         "task_name": [task.name for task in core.tasks],
         "resource_names": [_resources(core, mode) for options in layout.options for mode in options],
     }

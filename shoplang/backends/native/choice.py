@@ -3,8 +3,11 @@
 from importlib import import_module
 from typing import NamedTuple
 
+from shoplang.backends.exact.ranges import require_integers
 from shoplang.backends.native.engine import Engine, Starter
 from shoplang.core.model import Core
+from shoplang.core.profile import FOREVER
+from shoplang.core.windows import Windows
 from shoplang.diagnostics import UnsupportedError
 from shoplang.kernels import Unit, unit_of
 
@@ -22,6 +25,8 @@ class Chosen(NamedTuple):
 
 
 def choose(core: Core, method: str | None) -> list[Chosen]:
+    earliest, latest = [0] * len(core.tasks), [core.horizon] * len(core.tasks)
+    require_integers(core, Windows(earliest, latest, earliest, latest), FOREVER // 4, "the native search")
     chosen = []
     for name in ENGINES:
         package = f"shoplang.backends.native.{name}"

@@ -5,8 +5,10 @@ from collections.abc import Callable
 from shoplang.backends.native.listing.problem import problem_of
 from shoplang.backends.native.listing.walker import Walker
 from shoplang.core.model import Core, Solution
-from shoplang.kernels import compiling, unit_of
+from shoplang.kernels import unit_of
 from shoplang.kernels.chance import generator
+
+_MOST_INTERPRETED = 200
 
 
 def retimer(core: Core) -> Callable[[Solution], Solution | None]:
@@ -14,7 +16,8 @@ def retimer(core: Core) -> Callable[[Solution], Solution | None]:
     problem = problem_of(core)
     if problem is None:
         return lambda _: None
-    compiling.request(unit_of(__package__))
+    if len(core.tasks) > _MOST_INTERPRETED and unit_of(__package__).cached:
+        unit_of(__package__).activate()
     walker = Walker(problem, generator(0))
 
     def retime(solution: Solution) -> Solution | None:
