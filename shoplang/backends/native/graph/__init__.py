@@ -13,7 +13,7 @@ METHODS = (None, "tabu", "genetic")
 
 def prepare(core: Core, method: str | None) -> Starter | None:
     shop = pack(core) if method in METHODS else None
-    if shop is None or shop.goal is None or len(core.objective) > 1 or len(shop.costs.deadlines):
+    if shop is None:
         return None
     return partial(GraphSearch, shop, method)
 
@@ -22,6 +22,8 @@ def warm() -> None:
     span = Span("warm")
     task = Task("task", Kind.OPERATION, 0, (Mode(1, 1, ((0, 1),)),), span)
     jobs, resources = (Job("job", range(1), (0,)),), (Resource("machine", None, span),)
-    starter = prepare(Core("", "min", 1, 1, (task,), jobs, resources, (Measure(makespan=1),), span), "tabu")
+    starter = prepare(Core("", "min", 1, 1, (task,), jobs, resources, (Measure(makespan=1),) * 2, span), None)
     assert starter is not None
-    starter(0, 0).advance(50, 0.0)
+    search = starter(0, 0)
+    search.advance(50, 0.0)
+    search.advance(50, 0.9)

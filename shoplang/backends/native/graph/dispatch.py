@@ -41,7 +41,7 @@ def dispatch(graph: Graph, floor: Floor, keys: Ints, ageing: float, thrift: floa
 
 @inlined
 def _pick_mode(graph: Graph, floor: Floor, task: int, now: int, thrift: float) -> int:
-    """The mode that would end first behind all that its machine has been given, its time counted `thrift` times more."""
+    """The mode that would end first behind the backlog of its machine, with `thrift` times its time added."""
     best, least, best_end = 0, float(NEVER), 0
     for number in range(graph.places[task]["first_mode"], graph.places[task]["last_mode"]):
         mode = graph.modes[number]

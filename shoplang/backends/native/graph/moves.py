@@ -41,7 +41,7 @@ def move(graph: Graph, task: int, mode: int, after: int) -> tuple[int, int]:
 
 @inlined
 def _carry(graph: Graph, side: Rows, start: int, goal: int, step: int) -> bool:
-    """Carry the task at rank `start` past the one at `goal`, with all that hang on it, unless that one is among them."""
+    """Carry the task at rank `start` past the one at `goal` with all that hang on it, unless that is one of them."""
     places, order, carried = graph.places, graph.order, graph.spare
     carried[0], count = order[start], 1
     places[order[start]]["marked"] = 1

@@ -4,26 +4,18 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
 from itertools import count as counter
-from typing import NamedTuple
 
 import numpy as np
 
 from shoplang.backends.native.graph import records
 from shoplang.backends.native.graph.records import OUTSIDE, Costs, Graph, Rows
+from shoplang.backends.native.graph.timing import time_lags
 from shoplang.backends.native.listing.precedence import in_order
 from shoplang.core.model import FORBIDDEN, Core, Measure, Mode, Task
 from shoplang.kernels.arrays import Ints, filled, flatten, ints
 
 _LARGEST = 2**56
 """No path and no value may pass this, which leaves room for scores and sums in 64 bits."""
-
-
-class Goal(NamedTuple):
-    """A first rank that is `factor * max(0, longest path - offset) + constant`."""
-
-    factor: int
-    offset: int
-    constant: int
 
 
 @dataclass(frozen=True)
@@ -33,10 +25,20 @@ class Shop:
     core: Core
     graph: Graph
     costs: Costs
-    goal: Goal | None
+    free_length: int | None
+    """If the first rank grows with the longest path alone, the length up to which that costs nothing."""
     lags_into: Ints
-    by_lags: Ints
+    by_lags: Rows
     """The tasks in an order that keeps the lags."""
+    jobs: Ints
+    """Each task's job."""
+
+    def along_lags(self, side: Rows, order: Rows) -> Ints:
+        """The tasks' reach on a side that is on no machine. `order` keeps the lags of that side."""
+        side["neighbour"] = len(side) - 1
+        time_lags(side, self.graph.arcs, order)
+        reach: Ints = side["reach"][: len(order)]
+        return reach
 
 
 def pack(core: Core) -> Shop | None:
@@ -48,8 +50,9 @@ def pack(core: Core) -> Shop | None:
         return None
     cells = _Cells(core)
     graph = _graph(core, cells, befores, afters)
-    goal = _aim(core, graph.tails)
-    return Shop(core, graph, _costs(core, cells, graph), goal, np.bincount(afters, minlength=len(by_lags)), by_lags)
+    free_length = _aim(core, graph.tails)
+    lags_into, jobs = np.bincount(afters, minlength=len(by_lags)), ints(task.job for task in core.tasks)
+    return Shop(core, graph, _costs(core, cells, graph), free_length, lags_into, by_lags.astype(np.uint32), jobs)
 
 
 def _fits(core: Core) -> bool:
@@ -188,17 +191,17 @@ def _chain(side: Rows, owners: Ints, links: Ints, gaps: Ints, start: int) -> Row
     return arcs
 
 
-def _aim(core: Core, tails: Rows) -> Goal | None:
-    """The first rank as a longest path, if it is one. For the largest tardiness, this sets delivery times."""
+def _aim(core: Core, tails: Rows) -> int | None:
+    """The `free_length`. The largest tardiness becomes a longest path through delivery times, which this sets."""
     measure = core.objective[0]
     if measure.is_makespan:
-        return Goal(measure.makespan, 0, measure.constant)
+        return 0
     if not measure.max_tardiness or not replace(measure, makespan=1, max_tardiness=0).is_makespan or measure.makespan:
         return None
     for job in core.jobs:
         if job.due is not None:
             tails["release"][list(job.last)] = max(0, core.horizon - job.due)
-    return Goal(measure.max_tardiness, core.horizon, measure.constant)
+    return core.horizon
 
 
 def _costs(core: Core, cells: _Cells, graph: Graph) -> Costs:

@@ -1,77 +1,118 @@
-"""A small population of tabu-searched plans. A child starts on the path between two of them.
+"""A small population of locally good plans. A child starts on a path between two of them.
 
 Members must keep a distance that shrinks to nothing as the run goes on (Constantino and Segura 2022), so the
 population settles just as time runs out.
 """
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Generator, Iterator
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from shoplang.backends.native.graph.records import Plan
-from shoplang.backends.native.graph.starts import Dispatcher, Rule
+from shoplang.backends.native.graph.starts import Dispatcher
 from shoplang.backends.native.graph.walker import Judged, Walker, sorted_by
 from shoplang.kernels.arrays import Ints, filled
+
+_GENERATIONS = 40
+"""The population is only as large as leaves time for this many."""
+_APART = 0.4
+"""At first, members are apart by this share of the distance between unrelated plans."""
+_GUESTS_FROM = 0.5
+"""Workers keep to themselves for this share of the phase."""
+_BY_JOB = 0.25
+"""The share of children that take each job whole from one parent."""
+_OTHER_MODE = 4
+"""Another mode counts as this many places on a machine."""
+
+
+class Improver(Protocol):
+    def effort(self) -> int:
+        """About how many iterations `improve` takes."""
+
+    def improve(self, plan: Plan, trait: float) -> Generator[None, None, Judged]:
+        """Search from the plan. The trait, from 0 to 1, is a setting that children inherit, so that it tunes itself."""
 
 
 class Member(NamedTuple):
     judged: Judged
+    trait: float
     positions: Ints
     """Each task's place on its machine."""
 
 
 class Population:
-    def __init__(self, walker: Walker, dispatcher: Dispatcher, until: float) -> None:
-        self.walker, self.dispatcher, self.until = walker, dispatcher, until
+    def __init__(self, walker: Walker, dispatcher: Dispatcher, improver: Improver, most: int) -> None:
+        self.walker, self.dispatcher, self.improver, self.most = walker, dispatcher, improver, most
         self.members: list[Member] = []
-        self.spread = 0.0
+        """The best first."""
+        self.spread = 0
 
-    def evolve(self, first: Plan) -> Iterator[None]:
-        walker, size = self.walker, 8
-        while len(self.members) < size and walker.progress <= self.until:
-            plan = self.dispatcher.plan(Rule(noise=0.5)) if self.members else first
-            self.members.append(self._member((yield from walker.improve(plan, self._patience()))))
-        self.spread = float(np.mean([self._distance(self.members[0], other) for other in self.members]))
-        while walker.progress <= self.until:
-            one, other = walker.random.choice(len(self.members), 2, replace=False)
-            child = self._between(self.members[one].judged, self.members[other].judged)
-            self._admit((yield from walker.improve(child, self._patience())))
-            if walker.progress > 0.5 * self.until and (guest := walker.take_guest()):
-                self._admit(guest)
+    def evolve(self) -> Iterator[None]:
+        walker, random = self.walker, self.walker.random
+        self.members = [(yield from self._improved(walker.best.plan, 0.5))]
+        while True:
+            if len(self.members) < self._size() and walker.phase_progress < _GUESTS_FROM:
+                founder = yield from self._improved(self.dispatcher.vary(), random.random())
+                self.spread = max(self.spread, _distance(founder, self.members[0]))
+                self.members = sorted([*self.members, founder], key=lambda member: member.judged.value)
+            else:
+                self._admit((yield from self._improved(*self._child())))
+            if (self._size() == 1 or walker.phase_progress > _GUESTS_FROM) and (guest := walker.take_guest()):
+                self._admit(self._member(guest, self.members[0].trait))
 
-    def _patience(self) -> int:
-        walker = self.walker
-        return int(min(100 * walker.count, max(500, walker.whole_run * self.until / 400)))
+    def _size(self) -> int:
+        return int(
+            np.clip(self.walker.phase_length / (_GENERATIONS * self.improver.effort()), min(2, self.most), self.most)
+        )
 
-    def _between(self, one: Judged, other: Judged) -> Plan:
-        """A blend of their times keeps every order that they agree on."""
-        random = self.walker.random
-        share = random.uniform(0.3, 0.7)
-        modes = np.where(random.random(len(one.ends)) < share, one.plan.modes, other.plan.modes)
-        return sorted_by(share * one.middles + (1 - share) * other.middles, Plan(one.plan.order, modes))
+    def _improved(self, plan: Plan, trait: float) -> Generator[None, None, Member]:
+        return self._member((yield from self.improver.improve(plan, trait)), trait)
 
-    def _admit(self, judged: Judged) -> None:
+    def _child(self) -> tuple[Plan, float]:
+        """A blend of two members' times keeps every order that they agree on. A lone member blends with a new plan."""
+        walker, random = self.walker, self.walker.random
+        if len(self.members) > 1:
+            one, other = (self.members[index] for index in random.choice(len(self.members), 2, replace=False))
+            share = random.uniform(0.3, 0.7)
+        else:
+            one, other = self.members[0], self._member(walker.judge(self.dispatcher.vary()), self.members[0].trait)
+            share = 1 - random.random() ** 2 / 2
+        trait = float(np.clip(random.normal((one.trait + other.trait) / 2, 0.12), 0, 1))
+        if random.random() < _BY_JOB:
+            return self._splice(one.judged, other.judged, share), trait
+        modes = np.where(random.random(walker.count) < share, one.judged.plan.modes, other.judged.plan.modes)
+        times = share * one.judged.middles + (1 - share) * other.judged.middles
+        return sorted_by(times, Plan(one.judged.plan.order, modes)), trait
+
+    def _splice(self, one: Judged, other: Judged, share: float) -> Plan:
+        """Each job has the times and modes of one parent, but later where a lag from another job demands it."""
+        shop = self.walker.shop
+        firsts = (self.walker.random.random(len(shop.core.jobs)) < share)[shop.jobs]
+        heads = shop.graph.heads.copy()
+        heads["release"][: len(firsts)] = np.where(firsts, one.ends, other.ends)
+        modes = np.where(firsts, one.plan.modes, other.plan.modes)
+        return sorted_by(shop.along_lags(heads, shop.by_lags), Plan(one.plan.order, modes))
+
+    def _admit(self, newcomer: Member) -> None:
         """The worse of the closest two leaves if they are too close, and else the worst of all."""
-        members = sorted([self._member(judged), *self.members], key=lambda member: member.judged.longest)
-        least = max(1.0, 0.4 * self.spread * (1 - self.walker.progress / self.until))
+        members = sorted([newcomer, *self.members], key=lambda member: member.judged.value)
+        least = max(1.0, _APART * self.spread * (1 - self.walker.phase_progress))
         gap, crowded = min(
-            (self._distance(member, better), -index)
-            for index, member in enumerate(members)
-            for better in members[:index]
+            (_distance(member, better), -index) for index, member in enumerate(members) for better in members[:index]
         )
         del members[-crowded if gap < least else -1]
         self.members = members
 
-    def _member(self, judged: Judged) -> Member:
+    def _member(self, judged: Judged, trait: float) -> Member:
         order, modes = judged.plan
         machines = self.walker.graph.modes["machine"][modes[order]]
         by_machine = np.argsort(machines, kind="stable")
         grouped, positions = machines[by_machine], filled(len(order))
         positions[order[by_machine]] = np.arange(len(order)) - np.searchsorted(grouped, grouped)
-        return Member(judged, positions)
+        return Member(judged, trait, positions)
 
-    @staticmethod
-    def _distance(one: Member, other: Member) -> int:
-        shifts = np.abs(one.positions - other.positions)
-        return int(np.where(one.judged.plan.modes == other.judged.plan.modes, shifts, 4).sum())
+
+def _distance(one: Member, other: Member) -> int:
+    shifts = np.abs(one.positions - other.positions)
+    return int(np.where(one.judged.plan.modes == other.judged.plan.modes, shifts, _OTHER_MODE).sum())

@@ -65,7 +65,7 @@ class Plan(NamedTuple):
         return Plan(self.order.copy(), self.modes.copy())
 
 
-CHOICE = _record("now record stalled patience tenure spread thrift score ties banned task mode after")
+CHOICE = _record("now record enough stalled patience tenure spread thrift score ties banned task mode after")
 
 
 class Tabu(NamedTuple):
@@ -97,6 +97,15 @@ class Costs(NamedTuple):
     mode_charges: Ints
     setup_charges: Ints
     horizon: int
+
+
+class Walk(NamedTuple):
+    """What annealing needs besides: a critical path, the tasks that one may end in, and ends to go back to."""
+
+    path: Rows
+    culprits: Ints
+    ends: Ints
+    chance: Ints
 
 
 QUEUED = _record("key", "left right")

@@ -1,17 +1,23 @@
 """One worker's search: which strategy runs when."""
 
 from collections.abc import Iterator
+from itertools import chain
 
 import numpy as np
+from shoplang.backends.native.graph.cooling import Cooling
+from shoplang.backends.native.graph.tabu_runs import TabuRuns
 
 from shoplang.backends.native.graph.packing import Shop
 from shoplang.backends.native.graph.population import Population
 from shoplang.backends.native.graph.records import Plan
-from shoplang.backends.native.graph.starts import Dispatcher, Rule
-from shoplang.backends.native.graph.sweeps import sweep
-from shoplang.backends.native.graph.walker import Judged, Walker
+from shoplang.backends.native.graph.starts import Dispatcher
+from shoplang.backends.native.graph.walker import Walker
 from shoplang.core.model import Solution
 from shoplang.kernels.arrays import ints
+
+_RANK_SHARE = 0.6
+"""Each rank but the last has this share of the run that is left."""
+_MOST_MEMBERS = 20
 
 
 class GraphSearch:
@@ -25,40 +31,44 @@ class GraphSearch:
         next(self._steps)
 
     def value(self) -> tuple[int, ...] | None:
-        best = self.walker.best
-        if best is None or best.value[0]:
+        overrun, *values = self.walker.best.value
+        if overrun:
             return None
-        return tuple(
-            value + each.constant for value, each in zip(best.value[1:], self.shop.core.objective, strict=True)
-        )
+        return tuple(value + measure.constant for value, measure in zip(values, self.shop.core.objective, strict=True))
 
     def best(self) -> Solution:
-        graph, count, best = self.shop.graph, self.walker.count, self._best()
+        graph, count, best = self.shop.graph, self.walker.count, self.walker.best
         order, modes = best.plan
         machines = graph.modes["machine"][modes[order]]
         orders = [order[machines == count + each.resource].tolist() for each in self.shop.core.sequences]
-        starts = best.ends - graph.modes["time"][modes]
-        return Solution(
-            (modes - graph.places["first_mode"][:count]).tolist(), starts.tolist(), best.ends.tolist(), orders
-        )
+        numbers, starts = modes - graph.places["first_mode"][:count], best.ends - graph.modes["time"][modes]
+        return Solution(numbers.tolist(), starts.tolist(), best.ends.tolist(), orders)
 
     def adopt(self, solution: Solution) -> None:
-        """Tasks of length 0 at one instant go by their sequence, or else by their lags."""
-        count = self.walker.count
-        ties = np.argsort(self.shop.by_lags)
-        order = np.lexsort((ties, ints(solution.ends), ints(solution.starts)))
-        modes = self.shop.graph.places["first_mode"][:count] + ints(solution.modes)
+        """Tasks of length 0 at one instant go by their lags, which may cost setups that the solution avoids."""
+        order = np.lexsort((np.argsort(self.shop.by_lags), ints(solution.ends), ints(solution.starts)))
+        modes = self.shop.graph.places["first_mode"][: len(order)] + ints(solution.modes)
         self.walker.guest = self.walker.judge(Plan(order.astype(np.uint32), modes.astype(np.uint32)))
 
-    def _best(self) -> Judged:
-        assert self.walker.best is not None
-        return self.walker.best
-
     def _search(self) -> Iterator[None]:
-        walker = self.walker
+        """The ranks one after another. No measure is negative, so one that is at 0 is done."""
+        walker, ranks = self.walker, len(self.shop.core.objective)
         dispatcher = Dispatcher(walker)
-        walker.judge(dispatcher.plan(Rule(8, 0, 1)))
-        yield from walker.spend(1)
-        while 1000 if walker.count > 3000 else 0:
-            yield from sweep(walker, self._best(), 1000, 500)
-        yield from Population(walker, dispatcher, 1.0).evolve(self._best().plan)
+        yield from dispatcher.try_rules()
+        for rank in range(1, ranks):
+            until = walker.progress + _RANK_SHARE * (1 - walker.progress)
+            for _ in self._strategy(rank, until, dispatcher):
+                yield
+                if walker.progress >= until or ((value := self.value()) and not value[rank - 1]):
+                    break
+        yield from self._strategy(ranks, 1.0, dispatcher)
+
+    def _strategy(self, rank: int, until: float, dispatcher: Dispatcher) -> Iterator[None]:
+        """A search without end for that rank, paced to settle by that share of the run."""
+        walker = self.walker
+        walker.begin_phase(until)
+        most = 1 if self.method == "tabu" else _MOST_MEMBERS
+        if rank > 1 or self.shop.free_length is None:
+            return Population(walker, dispatcher, Cooling(walker, rank), most).evolve()
+        runs = TabuRuns(walker)
+        return chain(runs.sweeps(), Population(walker, dispatcher, runs, most).evolve())

@@ -1,5 +1,6 @@
 """First plans, by dispatch rules."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -7,51 +8,82 @@ import numpy as np
 from shoplang.backends.native.graph import records
 from shoplang.backends.native.graph.dispatch import dispatch
 from shoplang.backends.native.graph.records import NEVER, Floor, Plan
-from shoplang.backends.native.graph.timing import time_lags
 from shoplang.backends.native.graph.walker import Walker
 from shoplang.kernels.arrays import Floats, filled
 
 
 class Rule(NamedTuple):
-    """A task's key is its latest start, plus these factors on other figures. The least key goes first."""
+    """The factors of a task's key, of which the least goes first."""
 
-    own_time: float = 1.0
+    own_time: float
+    """On its time, over its job's weight."""
+    remaining: float = -1.0
+    """On its tail. If that counts against it, over its job's weight."""
+    due: float = 0.0
     arrival: float = 0.0
+    """On the time at which it came to the machine."""
+    noise: float = 0.0
     thrift: float = 1.0
     """How much more than its end a mode's time counts."""
-    noise: float = 0.0
+
+
+_FOR_PATHS = (Rule(8), Rule(1), Rule(3, thrift=4), Rule(25, thrift=0), Rule(20, arrival=1, thrift=10))
+_FOR_SUMS = (
+    Rule(8, due=1),
+    Rule(1, 0),
+    Rule(2, 1),
+    Rule(2, 0, due=1, thrift=3),
+    Rule(30, 0, due=1),
+    Rule(8, 0.3, thrift=3),
+)
 
 
 class Dispatcher:
     def __init__(self, walker: Walker) -> None:
         self.walker, self.shop = walker, walker.shop
-        graph = self.shop.graph
-        self.times = np.minimum.reduceat(graph.modes["time"], graph.places["first_mode"][: walker.count])
+        self.times = np.minimum.reduceat(walker.graph.modes["time"], walker.graph.places["first_mode"][: walker.count])
         self.remaining = self._remaining()
+        only_paths = self.shop.free_length is not None and not len(self.shop.costs.deadlines)
+        self.rules = _FOR_PATHS if only_paths else _FOR_SUMS + _FOR_PATHS
+        self.weights, self.dues = (np.ones(1), np.zeros(1)) if only_paths else self._urgencies()
+        self.best_rule = self.rules[0]
+
+    def try_rules(self) -> Iterator[None]:
+        for rule in self.rules:
+            if self.walker.judge(self.plan(rule)) is self.walker.best:
+                self.best_rule = rule
+            yield from self.walker.spend(max(1, self.walker.count // 50))
+
+    def vary(self) -> Plan:
+        """A plan by the best rule, with chance in each job's urgency."""
+        return self.plan(self.best_rule._replace(noise=0.7))
 
     def plan(self, rule: Rule) -> Plan:
-        noise = self.walker.random.random(len(self.times)) * self.remaining.max()
-        return self._dispatch(rule.own_time * self.times - self.remaining + rule.noise * noise, rule)
-
-    def _dispatch(self, keys: Floats, rule: Rule) -> Plan:
-        graph = self.shop.graph
-        nodes = len(graph.heads)
-        floor = Floor(
-            np.zeros(nodes, records.QUEUED),
-            self.shop.lags_into.copy(),
-            filled(nodes, nodes - 1),
-            filled(nodes),
-            filled(nodes),
-        )
-        floor.heap["key"][-1] = NEVER
+        graph, nodes = self.shop.graph, len(self.shop.graph.heads)
+        keys = rule.own_time * self.times / self.weights + rule.due * self.dues
+        keys += rule.remaining * self.remaining / (self.weights if rule.remaining > 0 else 1)
+        keys += rule.noise * np.ptp(keys) * self.walker.random.random(len(self.shop.core.jobs))[self.shop.jobs]
+        heap = np.zeros(nodes, records.QUEUED)
+        heap["key"][-1] = NEVER
+        floor = Floor(heap, self.shop.lags_into.copy(), filled(nodes, nodes - 1), filled(nodes), filled(nodes))
         plan = Plan(graph.order.copy(), graph.order.copy())
-        dispatch(graph, floor, keys.astype(np.int64), float(rule.arrival), float(rule.thrift), plan)
+        whole_keys = keys.clip(-NEVER / 4, NEVER / 4).astype(np.int64)
+        dispatch(graph, floor, whole_keys, float(rule.arrival), float(rule.thrift), plan)
         return plan
 
     def _remaining(self) -> Floats:
         """Each task's tail if no task waited for a machine."""
-        graph, count = self.shop.graph, len(self.times)
-        tails = graph.tails.copy()
-        tails["time"][:count], tails["neighbour"] = self.times, len(tails) - 1
-        time_lags(tails, graph.arcs, self.shop.by_lags[::-1].astype(np.uint32))
-        return tails["reach"][:count].astype(float)
+        tails = self.shop.graph.tails.copy()
+        tails["time"][: len(self.times)] = self.times
+        return self.shop.along_lags(tails, self.shop.by_lags[::-1].copy()).astype(float)
+
+    def _urgencies(self) -> tuple[Floats, Floats]:
+        """By task, its job's weight against the mean, and when its job is wanted: last, if nothing says."""
+        core = self.shop.core
+        weights = np.array([job.weight for job in core.jobs], float) + 1e-6
+        dues = np.array([np.inf if job.due is None else job.due for job in core.jobs], float)
+        jobs, deadlines = self.shop.jobs, self.shop.costs.deadlines
+        np.minimum.at(dues, jobs[deadlines["task"]], deadlines["time"])
+        known = np.isfinite(dues)
+        dues[~known] = dues[known].max() + self.remaining.max() if known.any() else 0
+        return (weights / weights.mean())[jobs], dues[jobs]

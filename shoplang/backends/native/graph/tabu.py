@@ -13,7 +13,10 @@ from shoplang.kernels.chance import below
 
 @entry
 def search(graph: Graph, tabu: Tabu, best: Plan, steps: int) -> int:
-    """Take up to that many steps, until patience runs out, and give the number taken. Records go into `best`."""
+    """Take up to that many steps, until patience runs out or the record is short enough, and give their number.
+
+    Each record goes into `best`.
+    """
     choice, window = tabu.choice[0], graph.window[0]
     for step in range(steps):
         choice["now"] += 1
@@ -26,7 +29,8 @@ def search(graph: Graph, tabu: Tabu, best: Plan, steps: int) -> int:
         if window["longest"] < choice["record"]:
             choice["record"], choice["stalled"] = window["longest"], 0
             keep(graph, best)
-        if choice["stalled"] >= choice["patience"]:
+        if choice["stalled"] >= choice["patience"] or choice["record"] <= choice["enough"]:
+            choice["stalled"] = choice["patience"]
             return step + 1
     return steps
 

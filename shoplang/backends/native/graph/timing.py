@@ -93,8 +93,8 @@ def put_on(graph: Graph, task: int, number: int, after: int) -> None:
 
 @entry
 def load(graph: Graph, plan: Plan, low: int, high: int) -> None:
-    """Make the window's tasks as in `plan`, then move the window to `low..high - 1`: on, or back from the whole."""
-    window, order, count = graph.window[0], graph.order, len(graph.order)
+    """Make the window's tasks as in `plan`, then move the window to `low..high - 1`, which starts no earlier."""
+    window, order = graph.window[0], graph.order
     for rank in range(window["low"], window["high"]):
         take_off(graph, int64(order[rank]))
     for machine in graph.machines:
@@ -109,9 +109,8 @@ def load(graph: Graph, plan: Plan, low: int, high: int) -> None:
     if low != window["low"] or high != window["high"]:
         for task in order[window["low"] : low]:
             machine_of(graph, graph.places[task]["machine"])["anchor"] = task
-        for index in range(len(graph.machines)):
-            machine = graph.machines[index]
-            machine["finger"] = machine["anchor"] = machine["anchor"] if low else count + index
+        for machine in graph.machines:
+            machine["finger"] = machine["anchor"]
         window["low"], window["high"] = low, high
         retime_around(graph, low, high - 1)
 
@@ -126,5 +125,6 @@ def keep(graph: Graph, plan: Plan) -> None:
 
 @entry
 def time_lags(side: Rows, arcs: Rows, order: Rows) -> None:
+    """Re-time one side of the tasks in that order."""
     for task in order:
         retime(side, arcs, task)
