@@ -7,6 +7,7 @@ import pytest
 
 from shoplang.backends.native import network
 from shoplang.backends.native.network import layout as at
+from shoplang.backends.native.network import plans
 from shoplang.backends.native.network.open_hours import fit
 from shoplang.backends.native.network.packing import Packed
 from shoplang.checker import check
@@ -153,6 +154,16 @@ def test_it_goes_on_from_a_better_plan():
     fresh.adopt(good.best())
     fresh.advance(1, 0.0)
     assert fresh.value() <= good.value()
+
+
+@pytest.mark.parametrize("feature", ["requires", "setups", "stocks", "transport"])
+def test_a_plan_that_is_loaded_is_no_worse(feature):
+    for seed in range(12):
+        core = core_of(random_model(seed, PLANT, always=[feature]))
+        first, second = searched(core, 300), network.prepare(core, None)(1, 0)
+        if first.value() is not None:
+            plans.load(second.packed, second.net, first.best())
+            assert second.value() <= first.value(), seed
 
 
 def test_tasks_stay_where_they_were_if_that_pays():

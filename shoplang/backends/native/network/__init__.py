@@ -14,6 +14,7 @@ from shoplang.backends.native.network.dispatch import Beam, Dispatch
 from shoplang.backends.native.network.packing import Packed
 from shoplang.core.model import Core, Measure
 from shoplang.diagnostics import Span
+from shoplang.memory import collection_paused
 
 
 def prepare(core: Core, method: str | None) -> Starter | None:
@@ -30,4 +31,5 @@ def prepare(core: Core, method: str | None) -> Starter | None:
 
 def warm() -> None:
     nothing = Core("", "min", 1, 0, (), (), (), (Measure(),), Span("", 1, 1))
-    Annealing(Packed(nothing), [], 0, 0).advance(1, 0.0)
+    with collection_paused():
+        Annealing(Packed(nothing), [], 0, 0).advance(1, 0.0)

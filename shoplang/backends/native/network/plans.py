@@ -1,6 +1,8 @@
 """Setting a network to build a plan, and reading its best plan back."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
 
@@ -64,9 +66,32 @@ def load(packed: Packed, net: Net, solution: Solution) -> None:
     tasks = sorted(range(len(modes)), key=lambda task: (times[2 * task], times[2 * task + 1], places.get(task, -1)))
     net.dials[: at.TACTIC_DIALS] = COPYING
     enlist(net, [range(task, task + 1) for task in tasks], aim=0)
+    turns = _give_turns(packed, net, solution, tasks)
     search(net, len(tasks))
+    state[at.VISITS, turns] -= 1
     state[at.RELEASE] = packed.blank[at.RELEASE]
     search(net, 1)
+
+
+def _give_turns(packed: Packed, net: Net, solution: Solution, tasks: list[int]) -> list[int]:
+    """Give the jobs their turns in each shared order, kept by one visit too many. Returns where those are."""
+    core, lanes = packed.core, packed.lanes
+    sorters: list[TopologicalSorter[int]] = [TopologicalSorter() for _ in range(lanes.orders)]
+    last_jobs: dict[int, int] = {}
+    for index in tasks if sorters else ():
+        task, mode = core.tasks[index], solution.modes[index]
+        for lane, *_ in () if mode == ABSENT else lanes.uses(task.modes[mode], index in lanes.owners):
+            if lanes.all[lane].shared >= 0:
+                sorters[lanes.all[lane].shared].add(task.job, *{last_jobs.get(lane, task.job)} - {task.job})
+                last_jobs[lane] = task.job
+    turns: list[int] = []
+    for order, sorter in enumerate(sorters):
+        with suppress(CycleError):  # tasks of length 0 can hide the order
+            own = [order * len(core.jobs) + job for job in sorter.static_order()]
+            net.state[at.TURN, own], net.state[at.VISITS, own] = range(len(own)), 1
+            net.state[at.CELL, at.RANKED + order] = len(own)
+            turns += own
+    return turns
 
 
 def best_value(net: Net) -> tuple[int, ...] | None:

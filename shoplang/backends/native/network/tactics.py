@@ -48,7 +48,7 @@ class Tactic(NamedTuple):
     """Keep up the slack of a job while it is inserted, which pays where its tasks drag each other along."""
 
 
-BUILDING = Tactic(back=0, patience=8.0)
+BUILDING = Tactic(reach=9, back=0, patience=20.0, quota=0.15, decide_first=True)
 COPYING = Tactic(reach=1, back=0, patience=0.0, loyalty=1e30)
 
 
