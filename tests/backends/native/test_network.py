@@ -13,7 +13,6 @@ from shoplang.backends.native.network.packing import Packed
 from shoplang.checker import check
 from shoplang.core.evaluate import objective_of
 from shoplang.core.model import Measure, Stay
-from shoplang.diagnostics import UnsupportedError
 from shoplang.kernels import compiling, unit_of
 from shoplang.kernels.chance import generator
 from shoplang.lowering import lower
@@ -177,12 +176,6 @@ def test_lags_that_cannot_hold_end_the_search():
     search = searched(core_of("job a { op x takes 2; op y takes 2 }\nrequire end(a.y) <= start(a.x) + 3"), 5)
     assert search.done
     assert search.value() is None
-
-
-def test_numbers_past_64_bits_are_refused():
-    core = core_of("job a { op run takes 2 }")
-    with pytest.raises(UnsupportedError, match="larger whole numbers"):
-        network.prepare(replace(core, objective=(Measure(makespan=2**63),)), None)
 
 
 @pytest.mark.parametrize("pause", ["true", "false"])

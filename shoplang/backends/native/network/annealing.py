@@ -18,9 +18,9 @@ _COMPACTNESS = (0.25, 0.0)
 """Early ends lead across plateaus, but also keep leading to the same plans. Cycles and workers take turns."""
 _ROUNDS_PER_TASK = 100
 _FIRST_RANK_SHARE = 0.6
-_QUICK_TACTICS = 128
-_QUICK_ROUNDS = 200
-"""Thorough tactics join after this many rounds: interpreted, one of theirs would overrun a time limit."""
+_TACTICS = 128
+_QUICK_ROUNDS, _QUICK_EFFORT = 200, 150
+"""The first rounds take no more effort than this: interpreted, a long one would overrun a time limit."""
 _WINDOW_NODES, _WINDOW_JOBS, _WINDOW_ROUNDS, _WINDOW_SHARE = 400, 14, 60, 0.25
 
 
@@ -35,7 +35,7 @@ class Annealing:
         self._cycle, self._cycle_progress = worker, 0.0
         self._cycle_rounds = range(_ROUNDS_PER_TASK * len(packed.core.tasks) + 2)
         self._news: Solution | None = None
-        self._tactics = self._stock_tactics()
+        self._first_tactics, self._tactics = self._stock_tactics()
         self._size_windows()
         self.net.dials[at.HEAT] = _FIRST_HEAT
         plans.clear(packed, self.net)
@@ -49,7 +49,7 @@ class Annealing:
 
     def advance(self, iterations: int, progress: float) -> None:
         counts = self.net.counts
-        counts[at.TACTICS] = self._tactics if self._rounds > _QUICK_ROUNDS else min(self._tactics, _QUICK_TACTICS)
+        counts[at.TACTICS] = self._tactics if self._rounds > _QUICK_ROUNDS else self._first_tactics
         if counts[at.STAGE] == at.IMPROVING:
             self._steer(self._phase(progress))
             self._rounds += iterations
@@ -64,17 +64,20 @@ class Annealing:
     def adopt(self, solution: Solution) -> None:
         self._news = solution
 
-    def _stock_tactics(self) -> int:
-        """Gives how many there are."""
+    def _stock_tactics(self) -> tuple[int, int]:
+        """Gives how many of them suit the first rounds, and how many there are."""
         packed, core = self.packed, self.packed.core
+        if not core.tasks:
+            return 0, 0
         is_monotone = not packed.measures.has_pulls
-        stock = [tactics.draw(self._random, len(core.jobs), packed.nodes, is_monotone) for _ in range(_QUICK_TACTICS)]
+        stock = [tactics.draw(self._random, len(core.jobs), packed.nodes, is_monotone) for _ in range(_TACTICS)]
         whole = [tactic for tactic in stock if tactic.radius == WHOLE]
         is_rigid = any(lag.before > lag.after and lag.to_end for lag in core.lags)
         stock += [tactics.thorough(self._random, tactic) for tactic in whole[: 32 if is_rigid else 3]]
-        for index, tactic in enumerate(stock):
+        efforts = sorted((tactic.effort(len(core.tasks) / len(core.jobs)), tactic) for tactic in stock)
+        for index, (_, tactic) in enumerate(efforts):
             self.net.rates[at.TACTIC :, index] = tactic
-        return len(stock) if core.tasks else 0
+        return max(1, sum(effort <= _QUICK_EFFORT for effort, _ in efforts)), len(stock)
 
     def _size_windows(self) -> None:
         """A shortage or a step can turn up anywhere in a plan, so models with those are always timed in full."""

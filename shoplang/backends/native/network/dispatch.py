@@ -46,18 +46,28 @@ class Beam(Dispatch):
 
     def __init__(self, packed: Packed, order: list[int], seed: int, worker: int) -> None:
         super().__init__(packed, order, seed, worker)
-        self._choices = self._explore(plans.ranges_of(packed.core, order))
+        self._steps = self._explore(plans.ranges_of(packed.core, order))
+        self._is_exploring = True
+
+    @property
+    def done(self) -> bool:
+        return not self._is_exploring and super().done
 
     def advance(self, iterations: int, progress: float) -> None:
-        tried = sum(islice(self._choices, iterations))
+        tried = sum(islice(self._steps, iterations))
         if tried < iterations:
+            self._is_exploring = False
             super().advance(iterations - tried, progress)
 
     def _explore(self, ranges: list[range]) -> Iterator[int]:
-        """Gives 1 for each choice that it has judged, and leaves the best plan in the network."""
+        """Gives 1 for each step. The plain order goes first, so that the beam is never worse than that."""
+        for _ in range(len(ranges) + 1):
+            search(self.net, 1)
+            yield 1
+        plans.clear(self.packed, self.net)
         width = max(2, min(_WIDEST_BEAM, _BEAM_NODES // self.packed.nodes))
         self._insert([range(0)], 0)
-        if self.done:
+        if self.net.counts[at.STAGE] == at.HOPELESS:
             return
         beam = [_Partial(self._copy(), 0, tuple(ranges[: _LOOKAHEAD - 1]))]
         for depth in range(len(ranges)):
@@ -74,6 +84,7 @@ class Beam(Dispatch):
             beam = [judged[merit] for merit in sorted(judged)[:width]]
         self.net.state[: at.RELEASE] = beam[0].state
         plans.enlist(self.net, [])
+        search(self.net, 1)
 
     def _insert(self, ranges: list[range], aim: int) -> int:
         """Gives the time for the next range to aim at."""

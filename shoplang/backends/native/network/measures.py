@@ -11,7 +11,6 @@ from shoplang.backends.native.network import layout as at
 from shoplang.backends.native.network.tables import Row, Tables
 from shoplang.core.model import Core, Measure, Mode
 from shoplang.core.profile import FOREVER
-from shoplang.diagnostics import UnsupportedError
 
 
 class Measures:
@@ -20,7 +19,6 @@ class Measures:
         self.usual_length = _mean(min(mode.least for mode in task.modes) for task in core.tasks if task.modes) or 1.0
         caps = [*((cap.measure, cap.most) for cap in core.caps), *_stock_totals(core)]
         measures = [*core.objective, *(measure for measure, _ in caps)]
-        _check_size(core, measures)
         scales = [_usual_change(measure, self.usual_length) for measure in measures]
         violation = max([self.usual_length, *scales[len(core.objective) :]])
         self.scales = [violation, self.usual_length, 1.0, 1.0, *scales]
@@ -127,24 +125,6 @@ def _stock_totals(core: Core) -> Iterator[tuple[Measure, int]]:
         yield Measure(modes={index: tuple(-gain for gain in each) for index, each in gains.items()}), min(last_levels)
         if stock.most is not None:
             yield Measure(modes=gains), stock.most - max(last_levels)
-
-
-def _check_size(core: Core, measures: list[Measure]) -> None:
-    """Sums are kept in 64 bits. The horizon can be far past any plan, so the work itself says how late one may end."""
-    work = sum(max((mode.least for mode in task.modes), default=0) for task in core.tasks)
-    latest = min(core.horizon, 16 * work) + max((abs(job.due or 0) + job.release for job in core.jobs), default=0)
-    for measure in measures:
-        rates = measure.makespan + measure.max_tardiness + sum(map(sum, measure.jobs.values()))
-        rates += sum(map(max, filter(None, measure.work.values()))) - sum(measure.elapsed.values())
-        lumps = [
-            *measure.modes.values(),
-            *measure.changeovers.values(),
-            [each.amount for each in measure.stays.values()],
-        ]
-        largest = max((abs(amount) for each in lumps for amount in each), default=0)
-        if abs(measure.constant) + rates * (latest + 1) + largest * len(core.tasks) >= 4 * FOREVER:
-            message = "this model's objective or caps need larger whole numbers than the native search has"
-            raise UnsupportedError(message, core.span, "round weights and costs, or set a coarser `resolution`")
 
 
 def _mean(values: Iterable[float]) -> float:

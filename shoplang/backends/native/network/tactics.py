@@ -47,6 +47,10 @@ class Tactic(NamedTuple):
     foresight: bool = False
     """Keep up the slack of a job while it is inserted, which pays where its tasks drag each other along."""
 
+    def effort(self, tasks_per_job: float) -> float:
+        """About how many choices may fail in one round."""
+        return (1 + self.patience) * max(self.picked, self.slab / 2) * min(tasks_per_job, 2 * self.radius + 1)
+
 
 BUILDING = Tactic(reach=9, back=0, patience=20.0, quota=0.15, decide_first=True)
 COPYING = Tactic(reach=1, back=0, patience=0.0, loyalty=1e30)
