@@ -3,7 +3,6 @@
 import time
 from dataclasses import replace
 from functools import cached_property
-from importlib import import_module
 from random import Random
 
 from shoplang.backends.board import Board, Settings
@@ -12,6 +11,7 @@ from shoplang.lines.native.pace import UNIT
 from shoplang.lines.native.team import Team, first_line
 from shoplang.lines.problem import Layout, Problem
 from shoplang.lines.proving import Solver, prove
+from shoplang.lines.solvers import solver_of
 from shoplang.lines.windows import Windows
 
 _HEAD_START = 0.4
@@ -19,6 +19,8 @@ _HEAD_START = 0.4
 _SMALL = 60
 _NATIVE_SHARE = 0.7
 """On an assembly line the native search is also the better prover, so it has this share of the time to itself."""
+_MOST_TO_PROVE = 300
+"""CP-SAT gets nowhere on a whole assembly line with more operations."""
 _FIRST_TURN = 1.0
 _GROWTH = 2
 
@@ -41,8 +43,7 @@ class _Portfolio:
 
     @cached_property
     def solver(self) -> Solver:
-        solver: Solver = import_module("shoplang.lines.cpsat").SOLVER
-        return solver
+        return solver_of("cpsat", self.settings)
 
     def run(self) -> None:
         self._start()
@@ -50,7 +51,7 @@ class _Portfolio:
         while not self._is_over():
             before = self.board.best
             self.team.resize(workers // 2 if UNIT.active or not self.board.best else 0)
-            if self.may_prove:
+            if self.may_prove and not self._is_left_to_the_beam():
                 self._prove(seconds, workers - workers // 2)
             if not self._is_over():
                 self.windows.improve(self.solver, self._turn(seconds / 2, 1))
@@ -68,6 +69,9 @@ class _Portfolio:
             if not self._is_over():
                 self._prove(_HEAD_START, 1)
         self._search_natively(min(_FIRST_TURN, self.settings.seconds_left / 2))
+
+    def _is_left_to_the_beam(self) -> bool:
+        return self.problem.serial and len(self.problem.operations) > _MOST_TO_PROVE and self.board.best is not None
 
     def _prove(self, seconds: float, workers: int) -> None:
         try:

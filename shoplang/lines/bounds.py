@@ -4,7 +4,6 @@ The rules for slots and blocks extend those of Finel (2004). Those for assembly 
 """
 
 from collections.abc import Iterator, Sequence
-from itertools import chain
 
 from shoplang.lines.layouts import block_time, within
 from shoplang.lines.packing_bounds import bins, implied_limits
@@ -100,11 +99,12 @@ def least_size(order: Order, first_slots: Sequence[int]) -> Size:
     """No line that is within `most` is smaller in any figure."""
     problem = order.problem
     times, room = tuple(op.time for op in problem.operations), problem.most.work
-    stations = max([max(first_slots) // problem.heads + 1, *map(bins, problem.station_limits)])
+    stations = max(max(first_slots) // problem.heads, bool(problem.not_same_station)) + 1
+    stations = max([stations, *map(bins, problem.station_limits)])
     if problem.serial:
         stations = max([stations, _share(sum(times), room), *map(bins, implied_limits(times, room, 3))])
         return Size(stations, stations, _least_serial_work(times, problem.most.stations))
-    blocks = max(chain(order.chains([1] * len(times)), map(bins, problem.block_limits)))
+    blocks = max(1 + bool(problem.not_same_block), *order.chains([1] * len(times)), *map(bins, problem.block_limits))
     work = max(*order.chains(times), _packed_work(problem))
     stations = max(stations, _share(blocks, problem.heads), _share(work, room))
     return Size(stations, max(blocks, stations), max(*times, _share(work, problem.most.stations)))

@@ -45,5 +45,5 @@ def _no_worse_than_a_quick_line(problem: Problem) -> Problem:
 
 
 def _impossible(problem: Problem) -> Posed:
-    size, slots = Size(1, 1, problem.most.work), (0,) * len(problem.operations)
+    size, slots = Size(1, 1, max(op.time for op in problem.operations)), (0,) * len(problem.operations)
     return Posed(problem._replace(most=size, heads=1, ceilings=(Ceiling(Measure(), -1),)), size, slots, slots)

@@ -62,7 +62,7 @@ class Presolved:
                 yield Diagnostic(f"{_names(rule.operations)} must not all share a {rule.level}, but {cause}", rule.span)
         for group, operation in zip(self._groups, problem.operations, strict=True):
             if operation.time > problem.most.work:
-                yield _too_much(group, "take longer than the cycle")
+                yield _too_much(group, "would take longer than the cycle")
             elif not self._serial and len(group) > (line.block_size or len(group)):
                 yield _too_much(group, "are more than `block_size` allows")
             elif self._serial and len(group) > (line.blocks or len(group)):

@@ -1,17 +1,15 @@
-"""Running a back end on a line. Each is imported when it runs."""
+"""Running a back end on a line."""
 
 from dataclasses import replace
-from importlib import import_module
-from typing import TYPE_CHECKING
 
-from shoplang.backends import MINIZINC_SOLVERS
 from shoplang.backends.board import Board, Settings
 from shoplang.diagnostics import UnsupportedError
+from shoplang.lines import auto
+from shoplang.lines.native import team
 from shoplang.lines.presolve import Presolved
 from shoplang.lines.problem import Layout
-
-if TYPE_CHECKING:
-    from shoplang.lines.proving import Solver
+from shoplang.lines.proving import prove
+from shoplang.lines.solvers import solver_of
 
 METHODS = ("beam", "rap", "fsic", "lns")
 
@@ -26,20 +24,8 @@ def run(presolved: Presolved, board: Board[Layout], name: str, settings: Setting
         board.notes += [replace(reason, severity="note") for reason in reasons]
         board.prove_infeasible()
     elif solver is None:
-        part = "auto" if name == "auto" or settings.method == "lns" else "native.team"
-        import_module(f"shoplang.lines.{part}").solve(problem, settings, board)
+        solve = auto.solve if name == "auto" or settings.method == "lns" else team.solve
+        solve(problem, settings, board)
     else:
-        import_module("shoplang.lines.native.team").first_line(problem, settings, board)
-        import_module("shoplang.lines.proving").prove(solver, problem, settings, board, span)
-
-
-def solver_of(name: str, settings: Settings) -> "Solver":
-    """It refuses if the solver is not installed."""
-    solver: Solver
-    if name in MINIZINC_SOLVERS:
-        solver = import_module("shoplang.lines.minizinc").solver(name)
-    elif name == "mip":
-        solver = import_module("shoplang.lines.mip").solver(settings.mip_solver)
-    else:
-        solver = import_module("shoplang.lines.cpsat").SOLVER
-    return solver
+        team.first_line(problem, settings, board)
+        prove(solver, problem, settings, board, span)
