@@ -8,6 +8,7 @@ import pytest
 
 from shoplang.backends.native import listing
 from shoplang.backends.native.listing.lanes import LaneSearch
+from shoplang.backends.native.listing.permutations import anneal_permutation, is_plain, permutation_of
 from shoplang.backends.native.listing.tables import FIRST_RANK
 from shoplang.backends.native.listing.walker import Style
 from shoplang.checker import check
@@ -125,6 +126,19 @@ def test_the_energy_after_many_moves_is_that_of_decoding_anew(name, style):
         walker.state["found"] = False
         walker.stand_on_best(style)
         assert walker.value() == (believed,) == objective_of(walker.problem.core, walker.best())
+
+
+@pytest.mark.parametrize("goal", ["tardiness + makespan", "late_jobs + max_tardiness", "flow_time"])
+@pytest.mark.parametrize("flexible", [False, True])
+def test_a_permutation_of_jobs_costs_what_its_list_does(goal, flexible):
+    walker = searched(core_of(job_shop(1, flexible=flexible, goal=goal).replace("pool crew { size: 2 }", ""))).walker
+    assert is_plain(walker.problem)
+    jobs = permutation_of(walker.problem, np.arange(14), walker.walk.mover.chance)
+    for _ in range(10):
+        anneal_permutation(jobs, 20, 5.0)
+        walker.stand_on_jobs(jobs.best)
+        measure = walker.books.measures[FIRST_RANK]
+        assert jobs.score["best"] == measure["kept"] - measure["constant"]
 
 
 @pytest.mark.parametrize("goal", ["tardiness + setup_time", "earliness + late_jobs", "flow_time"])

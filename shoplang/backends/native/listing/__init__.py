@@ -8,11 +8,14 @@ from functools import partial
 
 from shoplang.backends.native.engine import Starter
 from shoplang.backends.native.listing.beam import MOST_TASKS
+from shoplang.backends.native.listing.permutations import anneal_permutation, permutation_of
 from shoplang.backends.native.listing.problem import problem_of
 from shoplang.backends.native.listing.rules import RULES
 from shoplang.backends.native.listing.search import ListSearch
 from shoplang.core.model import Core, Job, Kind, Measure, Mode, Resource, Task
 from shoplang.diagnostics import Span
+from shoplang.kernels.arrays import filled
+from shoplang.kernels.chance import generator
 
 METHODS = (None, "local", *RULES, "setups", "beam")
 
@@ -31,10 +34,11 @@ def warm() -> None:
     task = Task("task", Kind.OPERATION, 0, (Mode(1, 1, ((0, 1),)),), span)
     jobs, resources = (Job("job", range(1), (0,)),), (Resource("machine", None, span),)
     core = Core("", "min", 1, 1, (task,), jobs, resources, (Measure(makespan=1),), span)
+    problem = problem_of(core)
+    assert problem is not None
     for method in ("local", "beam"):
-        starter = prepare(core, method)
-        assert starter is not None
-        starter(0, 0).advance(len(RULES) + 1, 0.0)
+        ListSearch(problem, method, 0, 0).advance(len(RULES) + 1, 0.0)
+    anneal_permutation(permutation_of(problem, filled(1), generator(0)), 0, 0.0)
 
 
 def _changeovers_first(core: Core) -> Core:

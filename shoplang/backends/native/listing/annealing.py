@@ -64,7 +64,9 @@ def _try_move(tables: Tables, books: Books, walk: Walk) -> None:
     state, hand, draft, chance = walk.state, walk.mover.hand, walk.mover.draft, walk.mover.chance
     cursor = state["cursor"]
     end = move(tables, walk.mover, cursor)
-    if end:
+    if end and hand["by_job"] and _is_mirror_image(tables.tasks, draft, walk.kept, cursor, end):
+        copy_draft(walk.kept, draft, cursor, end)
+    elif end:
         threshold = -state["temperature"] * math.log(share(chance))
         reached, rise = _decode_while_hopeful(tables, books, walk, end, threshold)
         if reached == len(draft.order):
@@ -83,6 +85,17 @@ def _try_move(tables: Tables, books: Books, walk: Walk) -> None:
         state["cursor"] = _next_stop(tables.tasks, walk, cursor)
         decode(tables, books, draft, cursor, state["cursor"], False)
         bookings.mirror(books, walk.saved)
+
+
+@inlined
+def _is_mirror_image(tasks: Rows, draft: Draft, kept: Draft, first: int, end: int) -> bool:
+    """Whether a move has only put twins in each other's places."""
+    for position in range(first, end):
+        task, old = draft.order[position], kept.order[position]
+        place, was = draft.places[task], kept.places[old]
+        if tasks[task]["twin"] != tasks[old]["twin"] or place["mode"] != was["mode"] or place["hold"] != was["hold"]:
+            return False
+    return True
 
 
 @inlined

@@ -122,6 +122,7 @@ class Packer:
             *self._add(self._nogoods.get(index, ())),
             *self._aims.get(index, (NONE, 0)),
             0,
+            index,
         )
 
     def _step(self, index: int, task: Task) -> tuple[int, list[int]]:

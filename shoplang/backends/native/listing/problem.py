@@ -23,9 +23,12 @@ from shoplang.backends.native.listing.tables import (
 )
 from shoplang.core.model import ABSENT, Core, Kind
 from shoplang.core.profile import FOREVER
+from shoplang.core.symmetry import Symmetry
 from shoplang.kernels.arrays import Floats, Ints, ints
 
 _LARGEST_TOTAL = 2.0**62
+_MOST_JOB_WORK = 2e6
+"""Whole jobs are moved if the jobs times the tasks are at most this many."""
 
 
 class Problem:
@@ -50,6 +53,10 @@ class Problem:
         self.mean_length = float(lengths[lengths > 0].mean()) if lengths.any() else 1.0
         self.has_aims = bool((tasks["aim"] != NONE).any())
         self.has_choices = bool((tasks["options_end"] - tasks["options"] > 1).any())
+        self.moves_jobs = self._suits_whole_jobs()
+        for twins in Symmetry(core).jobs if self.moves_jobs else ():
+            for job in twins.jobs:
+                tasks["twin"][core.jobs[job].tasks] = core.jobs[twins.jobs[0]].tasks
 
     def books(self) -> Books:
         heads, core = self.heads.copy(), self.core
@@ -87,6 +94,13 @@ class Problem:
         factor = sum(terms[name].sum(dtype=float) for name in ("completion", "tardiness", "earliness"))
         factor += sum(measure.makespan + measure.max_tardiness for _, measure in measures_of(self.core))
         return bool(8 * span * max(factor, 8) > _LARGEST_TOTAL)
+
+    def _suits_whole_jobs(self) -> bool:
+        """Whether moving whole jobs is worth a try: for a sum over jobs of several tasks, none of which should wait."""
+        jobs = len(self.core.jobs)
+        if self.jobs_after is None or self.has_aims or not self.core.objective[0].jobs:
+            return False
+        return jobs > 1 and 1.5 * jobs <= len(self.order) <= _MOST_JOB_WORK / jobs
 
     def _measures(self) -> Rows:
         core = self.core

@@ -14,6 +14,7 @@ from shoplang.backends.native.listing.bookings import clear
 from shoplang.backends.native.listing.dispatching import dispatch
 from shoplang.backends.native.listing.energy import Grain
 from shoplang.backends.native.listing.lanes import LaneSearch, crews_of
+from shoplang.backends.native.listing.permutations import Permutation, anneal_permutation, is_plain, permutation_of
 from shoplang.backends.native.listing.problem import Problem
 from shoplang.backends.native.listing.rules import NEAREST, RULES, desk_for
 from shoplang.backends.native.listing.tables import NONE, Draft
@@ -34,16 +35,17 @@ class Heat(NamedTuple):
 
 
 _LIST_HEAT, _POLISH_HEAT, _LANE_HEAT = Heat(1.5, 0.08), Heat(0.02, 0.003), Heat(0.25, 0.01)
-_JOB_HEAT, _FILLING_HEAT, _AFTER_JOBS_HEAT = Heat(1.1, 0.08), Heat(0.1, 0.01), Heat(0.4, 0.03)
+_JOB_HEAT, _FILLING_HEAT, _AFTER_JOBS_HEAT = Heat(1.5, 0.1), Heat(0.15, 0.015), Heat(0.8, 0.05)
 _FIRST_ROUND, _GROWTH = 4, 2
 """The first round has this many moves for each pair of tasks, and each later one this many times more."""
 _STRETCH_FROM = 0.25
+_TRIES = (0.4, 0.6, 0.3, 1.0, 0.4, 0.2, 0.6, 0.3, 1.5, 0.5, 0.4)
+"""How warm each try at a permutation starts."""
 _TRIAL_MOVES, _TRIAL_MARGIN = 100, 1.05
 _AMPLE = 20
 """A stage that moves n things starts cooler if it has fewer than this many times n ** 1.5 moves."""
-_MOST_JOB_WORK = 2e6
-"""Whole jobs are moved if the jobs times the tasks are at most this many."""
-_LANE_SPEED, _LANE_REPORTS = 8, 24
+_LEAN_SPEED, _REPORTS = 8, 24
+"""Lanes and permutations make this many moves for one of a list. Lanes are decoded this often in a stage."""
 _TOUR_MOVES, _MOST_TOUR_MOVES = 300, 10**7
 
 
@@ -160,19 +162,13 @@ class ListSearch:
         heat = Heat(heat.first * warmth, heat.last)
         if self.crews is not None and warmth == 1:
             yield from self._lanes(
-                self.crews, moves * _LANE_SPEED, self._share(0.75 if len(self.crews) else 0.9, until)
+                self.crews, moves * _LEAN_SPEED, self._share(0.75 if len(self.crews) else 0.9, until)
             )
             heat = _POLISH_HEAT
-        elif self._may_move_jobs() and warmth == 1:
-            yield from self._whole_jobs(moves // 4, self._share(0.8, until))
+        elif self.problem.moves_jobs and warmth == 1:
+            yield from self._whole_jobs(moves // 4, self._share(0.65, until))
             heat = heat if self.walker.state["best_style"] == Style.BY_TIME else _AFTER_JOBS_HEAT
         yield from self._anneal(0, self.walker.plainest, moves, until, heat)
-
-    def _may_move_jobs(self) -> bool:
-        problem, jobs = self.problem, len(self.problem.core.jobs)
-        if problem.jobs_after is None or problem.has_aims or not problem.core.objective[0].jobs:
-            return False
-        return jobs > 1 and 1.5 * jobs <= len(problem.order) <= _MOST_JOB_WORK / jobs
 
     def _whole_jobs(self, moves: int, until: float) -> Story:
         """One order of jobs suits a shop whose work flows one way. A short, cold trial shows whether this is one."""
@@ -183,8 +179,26 @@ class ListSearch:
             yield count
         (excess, reached, *_), best = walker.standing(), walker.value()
         if best is not None and not excess and reached <= best[0] * _TRIAL_MARGIN:
-            yield from self._anneal(0, Style.BY_JOB, moves, self._share(0.75, until), _JOB_HEAT)
+            if is_plain(self.problem):
+                yield from self._permute(moves * _LEAN_SPEED, self._share(0.8, until))
+            else:
+                yield from self._anneal(0, Style.BY_JOB, moves, self._share(0.75, until), _JOB_HEAT)
             yield from self._anneal(0, Style.FILLING, moves // 2, until, _FILLING_HEAT)
+
+    def _permute(self, moves: int, until: float) -> Story:
+        """Which valley an order cools into is luck, so there are several tries, and one more from the best."""
+        walker, problem, count = self.walker, self.problem, len(self.problem.core.jobs)
+        order, tries = np.argsort(walker.job_times(), kind="stable"), list[Permutation]()
+        for left, warmth in zip(range(len(_TRIES), 0, -1), _TRIES, strict=True):
+            if left == 1:
+                order = min(tries, key=lambda jobs: float(jobs.score["best"])).best
+            tries.append(permutation_of(problem, order, walker.walk.mover.chance))
+            heat = Heat(_JOB_HEAT.first * warmth, _JOB_HEAT.last)
+            for share, cooled, expected in self._cooling(moves // len(_TRIES), self._share(1 / left, until)):
+                temperature = _temperature(walker.grains[0], heat, cooled, expected / count**1.5)
+                anneal_permutation(tries[-1], share, temperature * len(problem.order) / count)
+                yield share
+            walker.stand_on_jobs(tries[-1].best)
 
     def _anneal(self, rank: int, style: Style, moves: int, until: float, heat: Heat) -> Story:
         walker, count = self.walker, len(self.problem.order)
@@ -202,8 +216,8 @@ class ListSearch:
             lanes.anneal(
                 count, _temperature(lanes.grain, _LANE_HEAT, cooled, expected / len(self.problem.order) ** 1.5), cooled
             )
-            if cooled * _LANE_REPORTS >= reports:
-                reports = int(cooled * _LANE_REPORTS) + 1
+            if cooled * _REPORTS >= reports:
+                reports = int(cooled * _REPORTS) + 1
                 self.walker.stand_on(lanes.draft)
             yield count
         self.walker.stand_on(lanes.draft)

@@ -41,11 +41,12 @@ def record(kind: Layout) -> Row:
 
 TASK = layout(
     "release latest_start deadline modes lags lags_end charges charges_end job closes options options_end optional "
-    "earlier earlier_end later later_end nogoods nogoods_end aim aims_end leads"
+    "earlier earlier_end later later_end nogoods nogoods_end aim aims_end leads twin"
 )
 """`closes` if it may give its job's end. `options` are its modes, with one rung standing for each ladder. `earlier`
 and `later` are the tasks that lags put before and after it in any list. `aim` is the start (or, with `aims_end`,
-the end) that a measure rewards it for waiting for. It `leads` if it is pinned, and best booked before all others."""
+the end) that a measure rewards it for waiting for. It `leads` if it is pinned, and best booked before all others.
+Tasks in the same place of jobs that nothing tells apart have the same `twin`."""
 
 MODE = layout("length release calendar pause uses uses_end stepped machine family kind lowest highest")
 """`machine` is its main resource, or one past the last. Modes of one `kind` are alike to every nogood and lag. The

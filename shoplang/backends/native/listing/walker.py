@@ -68,6 +68,13 @@ class Walker:
         self.state["picks_modes"] = picks_modes
         self._take_up(self.plainest, TO_SORT if sorts else TO_KEEP, regroups=True)
 
+    def stand_on_jobs(self, jobs: Ints) -> None:
+        """Stand on the list of these jobs, with the modes that the decoder picks."""
+        order, places = self.draft
+        order[:] = self.problem.by_job(np.argsort(jobs).astype(float))
+        places["position"][order], self.state["picks_modes"] = np.arange(len(order)), True
+        self._take_up(Style.BY_JOB, TO_KEEP, regroups=False)
+
     def stand_on_best(self, style: Style) -> None:
         """Or, with no list that keeps every rule yet, on the one that it stands on."""
         found = self.state["found"]
@@ -111,7 +118,7 @@ class Walker:
     def _take_up(self, style: Style, order_is: int, regroups: bool) -> None:
         heads, hand, (order, places) = self.books.heads, self.walk.mover.hand, self.draft
         if regroups and style is not Style.BY_TIME:
-            order[:] = self.problem.by_job(self._job_times())
+            order[:] = self.problem.by_job(self.job_times())
             places["position"][order] = np.arange(len(order))
         heads["fills"] = heads["may_fill" if style is Style.FILLING else "must_fill"]
         splits = style is Style.FILLING and not self.problem.core.shared_orders
@@ -119,7 +126,7 @@ class Walker:
         self.state["style"], self.state["order_is"] = style, order_is
         anneal(self.problem.tables, self.books, self.walk, 0)
 
-    def _job_times(self) -> Floats:
+    def job_times(self) -> Floats:
         """The mean of the ends of each job's tasks, each counting by its length."""
         order, count = self.draft.order, len(self.problem.core.jobs)
         places, jobs = self.draft.places[order], self.problem.tables.tasks["job"][order]
