@@ -13,6 +13,7 @@ from shoplang.diagnostics import ShopError
 from shoplang.ir.model import Model
 from shoplang.loading import load_any
 from shoplang.plans import formats
+from shoplang.plans.moved import Moved, what_moved
 from shoplang.plans.plan import Plan
 from shoplang.replanning.run import replan, start_of
 
@@ -30,6 +31,11 @@ class Result(Plan):
     """A plan, with the model that it is for. Numbers are exact: an `int` or a `Fraction`."""
 
     model: Model = field(repr=False, compare=False)
+
+    @property
+    def moved(self) -> list[Moved]:
+        """After replanning, each operation that differs from the earlier plan: its rows `before` and `after`."""
+        return what_moved(self)
 
     def save(self, path: PathLike) -> None:
         """Write it in the format that `path` ends in."""
@@ -82,7 +88,7 @@ def solve(
     from_plan: Plan | PathLike | None = None,
     now: Time | datetime | None = None,
     freeze: Time | None = None,
-    actuals: PathLike | None = None,
+    actuals: Any = None,
 ) -> Result:
     """The best checked plan within `time_limit` seconds (default 30). Look at its `status` first."""
     options = solving.Options(backend, method, time_limit, workers, seed, iterations, mip_solver)
@@ -90,7 +96,9 @@ def solve(
         return _result(model, solving.solve(model, options))
     source = None if from_plan is None or isinstance(from_plan, Plan) else Path(from_plan)
     earlier = None if from_plan is None else _plan(model, from_plan)
-    start = start_of(model, earlier, source, now, freeze, None if actuals is None else Path(actuals))
+    start = start_of(
+        model, earlier, source, now, freeze, Path(actuals) if isinstance(actuals, str | os.PathLike) else actuals
+    )
     return _result(model, replan(model, options, start))
 
 

@@ -12,6 +12,7 @@ from shoplang.lowering import lower
 
 def export(model: Model, to: str, path: Path) -> None:
     """`to` is "ir", "minizinc" (for which `path` is a folder), "pyomo", "lp" or "mps"."""
+    model.require_not_input(path)
     if to == "ir":
         write_atomically(path, dump_ir(model))
     elif not isinstance(model.ir, Shop):

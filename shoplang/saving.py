@@ -33,6 +33,7 @@ def save(model: Model, plan: Plan, path: Path) -> None:
 
 
 def save_report(report: Report, path: Path) -> None:
+    report.model.require_not_input(path)
     suffix = path.suffix.lower()
     if suffix in _WRITERS:
         _WRITERS[suffix](report.plan, path)

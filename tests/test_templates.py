@@ -103,3 +103,19 @@ BLOCKS = {
 def test_building_blocks(name):
     text, makespan = BLOCKS[name]
     assert solve_text(text).objective == (makespan,)
+
+
+def test_a_misspelt_name_in_the_data_is_found_in_its_cell(plant, tmp_path):
+    plant("flow_shop")
+    routings = tmp_path / "flow_shop/routings.csv"
+    routings.write_text(routings.read_text().replace("gel,fill", "gel,Fill"))
+    ran = shop("check", tmp_path / "flow_shop/model.shop")
+    assert "routings.csv:6:2: error: `stage` is `Fill`, but `stages` has no such `id`" in ran.err
+    assert "did you mean `fill`?" in ran.err
+
+
+def test_a_header_that_looks_like_an_optional_column_is_pointed_out(plant, tmp_path):
+    plant("job_shop")
+    (tmp_path / "job_shop/orders.csv").write_text("id,product,Qty,Due date,customer\n1,shaft,4,2027-01-05,Acme\n")
+    said = " ".join(each.message for each in plant("job_shop").warnings)
+    assert ("`Qty` is not read" in said, "`Due date` is not read" in said, "customer" in said) == (True, True, False)

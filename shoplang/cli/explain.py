@@ -38,12 +38,17 @@ def command(
     from shoplang import solving
     from shoplang.explain import wording
     from shoplang.explain.clashes import Explainer
+    from shoplang.plans.formats import read_plan
     from shoplang.replanning.run import left_to_plan, start_of
 
     model, plan = options.model_and_any_plan(path, plan_path or earlier, sets, data, durations, input_format)
     if plan_path is not None and plan is not None and plan.status != "infeasible":
         return _explain_plan(model, options.as_of(model, plan, now), as_json)
-    if now is not None:
+    if plan_path is not None and plan is not None and plan.replan is not None:  # a replan that found no plan
+        source, reported, frozen = plan.replan[:3]
+        first = read_plan(Path(source), model) if source else None
+        model = left_to_plan(model, start_of(model, first, None, plan.now, frozen, reported and Path(reported)))
+    elif now is not None:
         model = left_to_plan(model, start_of(model, plan, earlier, now, freeze, actuals))
     chosen = solving.Options(time_limit=time_limit, workers=workers)
     deadline = chosen.settings(cli.STARTED).deadline - 0.5
@@ -75,7 +80,7 @@ def _explain_plan(model: "Model", plan: "Plan", as_json: bool) -> int:
     if not hasattr(model.ir, "jobs"):
         raise UsageError("a line has no jobs to be late", hint="`shop report` shows each station's idle time")
     schedule, warnings = bound_schedule(model, plan)
-    delays = Delays(schedule)
+    delays = Delays(schedule, plan.now)
     if as_json:
         _show(
             {"status": "feasible", **wording.delay_json(delays, plan), "diagnostics": [w.to_json() for w in warnings]}

@@ -48,6 +48,8 @@ def command(
     for output in outputs or ():
         saving.require_target(output)
     model, first = options.model_and_any_plan(path, earlier, sets, data, durations, input_format)
+    for output in outputs or ():
+        model.require_not_input(output, actuals)
     with live_progress(progress) as watch:
         if first is now is freeze is actuals is None:
             plan = solving.solve(model, chosen, started=cli.STARTED, watch=watch)

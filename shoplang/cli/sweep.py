@@ -58,7 +58,10 @@ def command(
         tables.require_format(output)
 
     def load(params: dict[str, str], planned: str | None) -> "Model":
-        return load_any(path, input_format, sets=fixed | params, data=data, durations=planned or durations)
+        model = load_any(path, input_format, sets=fixed | params, data=data, durations=planned or durations)
+        for output in outputs or ():
+            model.require_not_input(output)
+        return model
 
     chosen = solving.Options(backend, method, time_limit, workers, seed, iterations, mip_solver)
     compared = [name.strip() for name in compare.split(",") if name.strip()]

@@ -50,7 +50,8 @@ def load_model(
         program = Program(path, text, given, tables or {}, None if data is None else Path(data))
         ir = _compiled(program, planning)
     warnings = tuple(program.session.log.warnings.values())
-    return Model(ir, str(path), warnings, program.params.recorded, durations, None if data is None else str(data))
+    folder = None if data is None else str(data)
+    return Model(ir, str(path), warnings, program.params.recorded, durations, folder, program.sources)
 
 
 def _compiled(program: Program, planning: Planning | None) -> Shop | Line:

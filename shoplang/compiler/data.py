@@ -1,18 +1,20 @@
 """`table` and `matrix`: finding their rows, and reading them."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from shoplang import tables
 from shoplang.compiler.expressions import Expressions
 from shoplang.compiler.faults import Consequence, Fault, Refusal
-from shoplang.compiler.values import NUMBERS, Evaluate, Matrix, Scope, Table, Value, label, mismatch, suggest
-from shoplang.diagnostics import ShopError, Span
+from shoplang.compiler.values import FAILED, NUMBERS, Evaluate, Matrix, Scope, Table, Value, label, mismatch, suggest
+from shoplang.diagnostics import Diagnostic, ShopError, Span, did_you_mean
 from shoplang.exact import SECONDS
 from shoplang.grammar import nodes as n
 
+_MOST_STRANGERS = 10
 _MARKS = {"point": {"decimal": "."}, "comma": {"decimal": ","}}
 _OPTIONS: dict[str, Mapping[str, Mapping[str, Any]]] = {
     "text": {},
@@ -38,6 +40,8 @@ class Data:
         self._folder = folder if data is None or self._book else data
         self._workbooks: dict[Path, tables.Workbook] = {}
         self._declared: dict[str, None] = {}
+        self.files: list[Path] = []
+        """Those that were read."""
         if data is not None and not (data.is_file() if self._book else data.is_dir()):
             raise ShopError(
                 f"`{data}` is neither a folder nor a workbook", Span(str(data)), "check the path of the data"
@@ -58,7 +62,11 @@ class Data:
             try:
                 sheet = self._sheet(node, path(scope), [] if node.kind == "matrix" else [each.title for each in filled])
                 self._session.budget.read(len(sheet.rows), node.span)
-                return self._matrix(node, sheet, filled) if node.kind == "matrix" else self._rows(node, sheet, filled)
+                return (
+                    self._matrix(node, sheet, filled)
+                    if node.kind == "matrix"
+                    else self._rows(node, sheet, filled, scope)
+                )
             except Refusal:
                 raise
             except ShopError as error:
@@ -81,6 +89,7 @@ class Data:
         file, _, sheet = written.partition("#")
         file, sheet = (file, sheet) if tables.is_workbook(Path(file)) else (written, "")
         path = self._folder / file.replace("\\", "/")
+        self.files.append(self._book or path)
         if self._book is not None:
             return self._workbook(self._book, span).sheet([*filter(None, [node.name, sheet, path.stem])], span)
         if tables.is_workbook(path):
@@ -93,8 +102,17 @@ class Data:
             self._workbooks[path] = tables.Workbook(path, span)
         return self._workbooks[path]
 
-    def _rows(self, node: n.Table, sheet: tables.Sheet, columns: list[tables.Column]) -> Table:
-        table = Table(tables.read_rows(sheet, columns, self._session.clock).records)
+    def _rows(self, node: n.Table, sheet: tables.Sheet, columns: list[tables.Column], scope: Scope) -> Table:
+        rows = tables.read_rows(sheet, columns, self._session.clock)
+        for column, header, span in rows.lookalikes(columns):
+            message = f"there is no column `{column.title}`, so its default is used, and `{header}` is not read"
+            hint = f'if they are the same, rename the header, or add `from "{header}"` to the column'
+            self._session.log.warn(message, span, hint)
+        if strangers := [
+            fault for each in node.columns if each.among for fault in _strangers(rows, each, each.among, scope)
+        ]:
+            raise ShopError(strangers)
+        table = Table(rows.records)
         table.name, table.keys = node.name, tuple(column.name for column in columns if column.is_key)
         keys = [["none" if row[key] is None else label(row[key]) for row in table] for key in table.keys]
         table.by_key = dict(zip(zip(*keys, strict=True), table, strict=False))
@@ -106,6 +124,26 @@ class Data:
 
 
 _TIMES = tables.Column("cells", "time")
+
+
+def _strangers(rows: tables.Rows, column: n.Column, among: n.Among, scope: Scope) -> Iterator[Diagnostic]:
+    """The first cell with each value that the other table does not have."""
+    other = scope.get(among.table)
+    if other is FAILED:
+        raise Consequence
+    if not isinstance(other, Table):
+        raise Fault(f"`{among.table}` is not a table", "after `in`, name a table that is declared above", among.span)
+    name = among.column or (other.keys[0] if len(other.keys) == 1 else None)
+    if name is None or (other and name not in other[0]):
+        raise Fault(f"say which column of `{among.table}` is meant", f"write `in {among.table}.COLUMN`", among.span)
+    known = {label(row[name]) for row in other if row[name] is not None}
+    first: dict[str, int] = {}
+    for position, row in enumerate(rows.records):
+        if row[column.name] is not None and label(row[column.name]) not in known:
+            first.setdefault(label(row[column.name]), position)
+    for value, position in islice(first.items(), _MOST_STRANGERS):
+        message = f"`{column.name}` is `{value}`, but `{among.table}` has no such `{name}`"
+        yield Diagnostic(message, rows.span(position, column.name), did_you_mean(value, known) or "add it there")
 
 
 def _check_columns(node: n.Table) -> None:

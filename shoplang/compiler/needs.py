@@ -17,7 +17,8 @@ class Needs:
         self._session, self.resources = session, resources
         self._by_value: dict[Symbol | Claims, Need] = {}
         self._shared: dict[Need, Need] = {(): ()}
-        self._shortages: dict[tuple[int, ...], str | None] = {}
+        self._shortages: dict[tuple[int, ...], tuple[str | None, tuple[Need, ...]]] = {}
+        """By the needs' identities. The needs are kept, or a later one could take over an identity."""
 
     def members(self, symbol: Symbol, kinds: Sequence[str], role: str) -> list[str]:
         """The resource that `symbol` names, or those of its group. `role` says what takes only these `kinds`."""
@@ -80,8 +81,8 @@ class Needs:
         """Why the pools are never large enough for these needs together, if so."""
         key = tuple(map(id, needs))
         if key not in self._shortages:
-            self._shortages[key] = self._shortage([demand for need in needs for demand in need])
-        return self._shortages[key]
+            self._shortages[key] = self._shortage([demand for need in needs for demand in need]), needs
+        return self._shortages[key][0]
 
     def _shortage(self, demands: list[Demand]) -> str | None:
         fixed: dict[tuple[str, ...], Num] = {}

@@ -54,6 +54,10 @@ class Program:
         self._check_clock(top)
         return top
 
+    @property
+    def sources(self) -> tuple[str, ...]:
+        return (*self._files, *map(os.path.realpath, self._data.files))
+
     def _check_clock(self, top: Draft) -> None:
         """`unit` and `start` were read before the run, which works only if they are written out."""
         for key, known in self.session.clock._asdict().items():

@@ -10,6 +10,8 @@ from shoplang.plans.plan import Plan
 from shoplang.reports.usage import activities_by_resource, load
 from shoplang.simulation.network import Arc, Network, Timed
 
+BEGUN = "nothing: it had begun when the plan was made"
+
 
 class Link(NamedTuple):
     """Why `task` did not start sooner."""
@@ -28,7 +30,8 @@ class Bottleneck(NamedTuple):
 
 
 class Delays:
-    def __init__(self, schedule: Schedule) -> None:
+    def __init__(self, schedule: Schedule, now: Num | None = None) -> None:
+        self.now = now
         self.schedule, self.network = schedule, Network(schedule)
         self.arcs: dict[Timed, list[Arc]] = defaultdict(list)
         for arc in self.network.arcs:
@@ -50,6 +53,8 @@ class Delays:
             task = link.blocker
 
     def link(self, task: Timed) -> Link:
+        if isinstance(task, Run) and task.mode.begun:
+            return Link(task, BEGUN)
         names = self._needs(task)
         tight = [
             arc.before.task
@@ -92,6 +97,8 @@ class Delays:
         )
 
     def _outside_cause(self, task: Timed, names: list[str], before: Timed | None) -> Link:
+        if task.start == self.now:
+            return Link(task, "nothing: it starts as soon as the new plan does")
         resources = {resource.name: resource for resource in self.schedule.shop.resources if resource.name in names}
         for name, resource in resources.items():
             if resource.ready == task.start > 0:

@@ -7,9 +7,10 @@ from typing import Any
 from shoplang.checker.schedule import Performed, listed
 from shoplang.exact import Num, plain, show
 from shoplang.explain.clashes import Clash
-from shoplang.explain.delays import Delays, Link
+from shoplang.explain.delays import BEGUN, Delays, Link
 from shoplang.explain.rules import Rule
 from shoplang.plans.plan import Plan
+from shoplang.replanning.context import STAND_IN
 from shoplang.reports.text import counted
 from shoplang.reports.usage import moment
 
@@ -107,6 +108,9 @@ def _in_one_queue(link: Link) -> object:
 
 def _queue(delays: Delays, links: list[Link]) -> str:
     first, shop = links[0], delays.schedule.shop
+    if first.reason == BEGUN:
+        what = f"the past work of job `{first.task.row.job}`" if first.task.row.op == STAND_IN else first.task
+        return f"{what} had begun when the plan was made, and lasts until {moment(shop, first.task.end)}"
     said = f"{first.task} starts at {moment(shop, first.task.start)}"
     if first.reason == "its own job":
         return f"{said}, as soon as it can after {first.blocker}"

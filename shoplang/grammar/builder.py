@@ -101,11 +101,16 @@ class Builder(Transformer[Token, Any]):
         name: Token,
         kind: Token,
         options: tuple[n.Name, ...] | None,
-        marks: tuple[Token, ...],
+        marks: tuple[Token | n.Among, ...],
         default: n.Expression | None,
     ) -> n.Column:
-        header = next((_unquoted(mark) for mark in marks if mark.type == "STRING"), None)
-        return n.Column(name.value, self.name(kind), options or (), "key" in marks, header, default, span_of(name))
+        header = next((_unquoted(mark) for mark in marks if isinstance(mark, Token) and mark.type == "STRING"), None)
+        among = next((mark for mark in marks if isinstance(mark, n.Among)), None)
+        is_key = "key" in marks
+        return n.Column(name.value, self.name(kind), options or (), is_key, header, among, default, span_of(name))
+
+    def among(self, _: Token, table: Token, column: Token | None) -> n.Among:
+        return n.Among(table.value, column and column.value, span_of(table))
 
     def marks(self, *parts: Any) -> tuple[Any, ...]:
         return parts

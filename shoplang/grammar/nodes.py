@@ -185,12 +185,22 @@ class Import:
 
 
 @dataclass(eq=False)
+class Among:
+    """`in table` or `in table.column`."""
+
+    table: str
+    column: str | None
+    span: Span
+
+
+@dataclass(eq=False)
 class Column:
     name: str
     type: Name
     options: tuple[Name, ...]
     is_key: bool
     header: str | None
+    among: Among | None
     default: Expression | None
     span: Span
 

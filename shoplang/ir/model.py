@@ -1,9 +1,11 @@
 """A loaded model."""
 
+import os
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import TypeAlias
 
-from shoplang.diagnostics import Diagnostic
+from shoplang.diagnostics import Diagnostic, ShopError, Span
 from shoplang.ir.line import Line
 from shoplang.ir.shop import Shop
 
@@ -23,3 +25,10 @@ class Model:
     """`--durations`, if it was given."""
     data: str | None = None
     """`--data`, if it was given."""
+    sources: tuple[str, ...] = field(default=(), repr=False, compare=False)
+    """The real paths of the files that it was read from."""
+
+    def require_not_input(self, path: Path, *others: Path | None) -> None:
+        """Refuse to write over a file that the model, or the command with `others`, reads."""
+        if os.path.realpath(path) in (*self.sources, *map(os.path.realpath, filter(None, (self.path, *others)))):
+            raise ShopError(f"`{path}` is an input, so it is not written over", Span(str(path)), "choose another name")

@@ -8,7 +8,7 @@ from shoplang.diagnostics import Diagnostic, ShopError, Span, did_you_mean
 from shoplang.exact import Num, round_up
 from shoplang.ir.shop import Shop
 from shoplang.plans.table_reader import parse_resources
-from shoplang.tables import Clock, Column, Rows, open_sheet, read_rows
+from shoplang.tables import Clock, Column, Rows, open_sheet, read_rows, sheet_of
 from shoplang.tables.columns import BadCell
 
 _COLUMNS = (
@@ -31,9 +31,10 @@ class Actual(NamedTuple):
     span: Span
 
 
-def read_actuals(path: Path, shop: Shop, now: Num) -> dict[tuple[str, str], Actual]:
+def read_actuals(given: object, shop: Shop, now: Num) -> dict[tuple[str, str], Actual]:
     """By job and operation. Times are rounded up to the shop's resolution."""
-    sheet = open_sheet(path, [column.name for column in _COLUMNS])
+    headers = [column.name for column in _COLUMNS]
+    sheet = open_sheet(given, headers) if isinstance(given, Path) else sheet_of("<actuals>", given, headers)
     rows = read_rows(sheet, _COLUMNS, Clock(shop.unit, shop.start))
     operations = {job.name: {op.name for op in job.operations} for job in shop.jobs}
     resources = {resource.name for resource in shop.resources if resource.kind != "stock"}

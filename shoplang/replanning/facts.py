@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import TypeAlias
 
 from shoplang.checker.binding import bind
+from shoplang.checker.hours import pauses_of
 from shoplang.checker.lengths import planned_window
 from shoplang.checker.routes import route_name
 from shoplang.checker.schedule import Run, Schedule, Stretch
@@ -15,6 +16,7 @@ from shoplang.ir.shop import Need, Shop
 from shoplang.plans.plan import HoldRow, MoveRow, OperationRow, Plan, SetupRow
 from shoplang.replanning.actuals import Actual
 from shoplang.replanning.calendars import work_from
+from shoplang.replanning.sanity import Sanity
 
 Key: TypeAlias = tuple[str, str]
 """A job and one of its operations."""
@@ -70,8 +72,10 @@ class _Gatherer:
         rows += (self._reported(key, actual) for key, actual in self.actuals.items() if actual.start is not None)
         schedule, _ = bind(self.shop, Plan(operations=tuple(rows), holds=self._holds_of(rows)))
         timed = {run: self._timed(schedule, run) for run in schedule.runs}
-        for run in self._impossible(schedule, timed):
-            timed.pop(run, None)
+        sanity = Sanity(schedule, timed, self.now, self.actuals)
+        self.result.notes += sanity.notes()
+        for run in sanity.not_begun:
+            del timed[run]
             self.result.stretching.pop(key_of(run.row), None)
         operations = tuple(timed.values())
         ends = {run: row.end for run, row in timed.items()}
@@ -116,15 +120,16 @@ class _Gatherer:
         key, now, modes = key_of(run.row), self.now, run.operation.modes
         actual, route = self.actuals.get(key), route_name(self.jobs[key[0]], run.operation)
         row = run.row._replace(route=route, mode=run.mode.name or modes.index(run.mode) + 1)
-        row = row._replace(pauses=row.pauses or run.pauses)
         least, most = planned_window(schedule, run)
         is_window = run.mode.least != run.mode.most
         if actual.end is not None if actual else row.end < now or (row.end == now and not is_window):
-            return row
+            return row._replace(pauses=run.pauses) if actual else row
         calendars = [schedule.closing[name] for name in run.engaged if name in schedule.closing]
-        pauses = tuple((since, min(to, now)) for since, to in row.pauses if since < now)
+        stated = tuple((since, min(to, now)) for since, to in row.pauses if since < now)
+        pauses = pauses_of(schedule, run.engaged, row.start, now) if run.mode.pause else stated
         done = working_time(row._replace(end=now, pauses=pauses))
-        wanted = least if is_window or row.end == row.start else working_time(row)
+        # A table states no pauses. They were read from the calendars as they are now, which may have closed since.
+        wanted = least if is_window else max(working_time(row), least if run.mode.pause or row.end == row.start else 0)
         left = actual.remaining if actual and actual.remaining is not None else max(0, wanted - done)
         if actual and actual.remaining is None and not left and not is_window:
             message = f"{run} has had its planned time and no end is reported, so it is taken to end now"
@@ -139,31 +144,6 @@ class _Gatherer:
             if most is not None and most < done + left:
                 self._warn(f"{run} overruns the top of its window", actual, None)
         return row._replace(end=ahead[0], pauses=_joined(pauses, ahead[1]))
-
-    def _impossible(self, schedule: Schedule, timed: dict[Run, OperationRow]) -> list[Run]:
-        """Work that was planned to begin, but cannot have: what it follows is reported as unfinished."""
-        busy = {run for run, row in timed.items() if row.end > self.now}
-        found: dict[Run, str] = {}
-        for machine, turns in schedule.turns.items():
-            running = next((turn for turn in turns if turn in busy and key_of(turn.row) in self.actuals), None)
-            for turn in turns if running else ():
-                first = turn if isinstance(turn, Run) else getattr(turn, "inside", [None])[0]
-                if first and first is not running and running and (first in busy or first.start >= running.start):
-                    found[first] = f"{running} still has `{machine}`"
-        for performed in schedule.jobs.values():
-            job, begun = performed.job, {run.index: run for run in performed.runs}
-            blocker = None
-            for index, op in enumerate(job.operations if job.order == "chain" else ()):
-                run = begun.get(index)
-                if run and blocker:
-                    found[run] = blocker
-                elif (run in busy or run in found) if run else op.route is None or op.route in performed.routes:
-                    blocker = blocker or f"`{job.name}.{op.name}` has not ended"
-        for run, reason in found.items():
-            if actual := self.actuals.get(key_of(run.row)):
-                raise ShopError(f"{run} is reported as begun, but {reason}", actual.span, "report that one's end too")
-            self._warn(f"{run} was planned to begin, but is taken not to have, as {reason}", None, None)
-        return list(found)
 
     def _moves(self, past: Plan) -> Iterator[MoveRow]:
         """A move happened if its operation has begun, or if it was due and the job was free to go."""

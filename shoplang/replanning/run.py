@@ -15,6 +15,7 @@ from shoplang.plans.plan import HoldRow, MoveRow, OperationRow, Plan, Replan, Se
 from shoplang.replanning.actuals import read_actuals
 from shoplang.replanning.facts import Facts, gather, key_of
 from shoplang.replanning.remainder import Remainder, with_baseline
+from shoplang.reports.usage import moment
 from shoplang.tables import Clock
 from shoplang.verifying import verify
 
@@ -29,7 +30,8 @@ class Start:
     source: str | None = None
     now: Num | None = None
     freeze: Num | None = None
-    actuals: Path | None = None
+    actuals: object = None
+    """A `Path`, or rows as `load` takes them."""
 
     def __post_init__(self) -> None:
         if self.now is None and (self.freeze is not None or self.actuals is not None):
@@ -39,7 +41,7 @@ class Start:
 
 
 def start_of(
-    model: Model, plan: Plan | None, source: Path | None, now: object, freeze: object, actuals: Path | None
+    model: Model, plan: Plan | None, source: Path | None, now: object, freeze: object, actuals: object
 ) -> Start:
     """`now` and `freeze` are as the user gave them: texts, numbers, dates or `None`."""
     return Start(
@@ -87,13 +89,21 @@ def left_to_plan(model: Model, start: Start) -> Model:
 def _earlier_plan(shop: Shop, start: Start) -> Plan:
     if start.plan.operations or start.source:
         require_same_model(shop, start.plan)
-    return complete(shop, _on_clock_of(shop, start.plan))
+    plan = _on_clock_of(shop, start.plan)
+    filled = complete(shop, plan).operations  # its pauses stay those of the calendars that it was made under
+    return replace(
+        plan,
+        operations=tuple(new._replace(pauses=old.pauses) for new, old in zip(filled, plan.operations, strict=True)),
+    )
 
 
 def _remainder(shop: Shop, start: Start, earlier: Plan) -> tuple[Remainder, Replan]:
     """Without a new `now`, a plan that was made at some time keeps that past."""
     now = round_up(max(0, earlier.now or 0) if start.now is None else start.now, shop.resolution)
-    facts = gather(shop, earlier, now, read_actuals(start.actuals, shop, now) if start.actuals else {})
+    if earlier.now is not None and now < earlier.now:
+        message = f"`--now` is before {moment(shop, earlier.now)}, when the earlier plan was made"
+        raise UsageError(message, hint="give a later time, or start from the plan before that one")
+    facts = gather(shop, earlier, now, {} if start.actuals is None else read_actuals(start.actuals, shop, now))
     record = _record(start, earlier, facts)
     return Remainder(shop, facts, record), record
 
@@ -102,7 +112,7 @@ def _record(start: Start, earlier: Plan, facts: Facts) -> Replan:
     begun = dict.fromkeys(map(key_of, facts.rows.operations))
     return Replan(
         start.source,
-        start.actuals and str(start.actuals),
+        str(start.actuals) if isinstance(start.actuals, Path) else None,
         start.freeze,
         tuple(begun),
         tuple(row for row in earlier.operations if key_of(row) not in begun),

@@ -77,7 +77,6 @@ class CellReader:
             shown = usual_marks()
         self._marks = sorted(shown) or [",", "."]
         self._orders = [column.order] if column.order else _orders(texts if column.type in ("date", "moment") else ())
-        self._has_hours = any(isinstance(cell, datetime) and cell.time() != time() for cell in cells)
 
     def read(self, cell: Any) -> Any:
         column = self._column
@@ -165,7 +164,7 @@ class CellReader:
 
     def _moment(self, cell: Any) -> Moment | None:
         if isinstance(cell, datetime):
-            return None if cell.tzinfo else Moment(datetime.combine(cell.date(), cell.time()), self._has_hours)
+            return None if cell.tzinfo else Moment(datetime.combine(cell.date(), cell.time()), cell.time() != time())
         if isinstance(cell, date):
             return Moment(datetime.combine(cell, time()), False)
         found = {read_date(_text(cell), order) for order in self._orders} - {None}

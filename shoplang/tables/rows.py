@@ -1,8 +1,10 @@
 """A sheet as typed rows, or as a grid with headers on two sides."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from difflib import SequenceMatcher
 from functools import cached_property
+from itertools import product
 from typing import Any
 
 from shoplang.diagnostics import Diagnostic, ShopError, Span, did_you_mean
@@ -25,6 +27,23 @@ class Rows:
 
     def span(self, record: int, column: str | None = None) -> Span:
         return self.sheet.span(self.header + 1 + record, self.positions.get(column or ""))
+
+    def lookalikes(self, columns: Sequence[Column]) -> Iterator[tuple[Column, str, Span]]:
+        """Each column that the sheet lacks, with a header that is not read and may be another word for it."""
+        cells = enumerate(self.sheet.rows[self.header])
+        unread = [(at, tidy(str(cell))) for at, cell in cells if at not in self.positions.values()]
+        for column, (at, header) in product(columns, unread):
+            if column.name not in self.positions and _may_mean(header.casefold(), column.title.casefold()):
+                yield column, header, self.sheet.span(self.header, at)
+
+
+def _may_mean(header: str, title: str) -> bool:
+    """`Due date` for due, `Qty` for quantity, `prioity` for priority."""
+    letters = iter(title)
+    is_short_for = len(header) > 2 and header[0] == title[:1] and all(char in letters for char in header.rstrip("."))
+    return (
+        is_short_for or title in header.replace("_", " ").split() or SequenceMatcher(None, header, title).ratio() > 0.85
+    )
 
 
 def read_rows(sheet: Sheet, columns: Sequence[Column], clock: Clock) -> Rows:

@@ -1,6 +1,7 @@
 import json
 import os
 import pty
+import shutil
 import signal
 import subprocess
 import sys
@@ -124,3 +125,19 @@ def test_check_loads_no_heavy_library():
     code = "import sys; from shoplang.cli.app import run; run(sys.argv[1:]); print(*sys.modules)"
     ran = subprocess.run([sys.executable, "-c", code, "check", BRACKETS], capture_output=True, text=True, check=True)
     assert {"numpy", "numba", "ortools", "pyomo", "jinja2"}.isdisjoint(ran.stdout.split())
+
+
+@pytest.mark.parametrize(
+    "command",
+    [["solve"], ["sweep", "--vary", "operators=1"], ["compile", "--to", "ir"]],
+    ids=lambda command: command[0],
+)
+def test_no_command_writes_over_the_models_own_data(tmp_path, command):
+    shutil.copytree(BRACKETS.parent, tmp_path, dirs_exist_ok=True)
+    assert shop(*command, tmp_path / "model.shop", "-o", tmp_path / "orders.csv").code == 1
+    assert (tmp_path / "orders.csv").read_text() == BRACKETS.with_name("orders.csv").read_text()
+
+
+def test_only_the_operations_that_lack_a_crew_are_blamed(write):
+    text = "pool baker { size: 0 }; machine oven\njob b[1..9] { op mix on baker takes 1\nop bake on oven takes 1 }"
+    assert [each["line"] for each in shop("check", write(text), "--json").json["diagnostics"]] == [2]

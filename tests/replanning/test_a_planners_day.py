@@ -125,3 +125,28 @@ def test_steps_that_are_done_are_not_done_again():
     plan = solve(text, from_plan=solve(text), now=Fraction(3, 2))
     assert [(row.step, row.start, row.end) for row in plan.setups] == [("strip", 0, 2), ("fit", 2, 5)]
     assert (plan.objective, plan.metrics["setup_time"]) == ((6,), 5)
+
+
+@pytest.mark.parametrize("saved", ["plan.json", "plan.csv"])
+@pytest.mark.parametrize(("down", "end"), [("120..600", 720), ("150..180", 270), ("100..130", 270)])
+def test_work_that_may_pause_loses_none_of_its_length_to_a_breakdown(tmp_path, saved, down, end):
+    text = "machine saw {{ open: 1 - during({}) }}\njob a {{ op cut on saw takes 240 {{ pause: true }} }}"
+    solve(text.format("0..0")).save(tmp_path / saved)
+    assert solve(text.format(down), from_plan=tmp_path / saved, now=120).objective == (end,)
+
+
+@pytest.mark.parametrize("rack", ["machine rack", "pool rack"])
+def test_an_overrun_inside_a_hold_keeps_the_next_job_out(rack):
+    text = rack + "\njob a[1..2] { hold rack { op dip takes 2; op dry takes 2 } }\nrequire start(a[1]) == 0"
+    late = [{"job": "a[1]", "op": "dip", "start": 0, "remaining": 1}]
+    assert solve(text, from_plan=solve(text), now=5, actuals=late).objective == (12,)
+
+
+def test_a_late_end_that_contradicts_the_plan_is_pointed_out():
+    text = "job a { op cut takes 2; op bend takes 9 }"
+    plan = solve(text, from_plan=solve(text), now=5, actuals=[{"job": "a", "op": "cut", "start": 0, "end": 4}])
+    assert [each.message for each in plan.diagnostics] == [
+        "`a.bend` is taken to have started as planned, although that is before `a.cut` ended"
+    ]
+    with pytest.raises(shoplang.ShopError, match="before 5, when the earlier plan was made"):
+        solve(text, from_plan=plan, now=3)

@@ -1,5 +1,8 @@
 """How large the numbers of a problem can get."""
 
+from collections import Counter
+from functools import lru_cache
+
 from shoplang.core.model import Core, Measure, Mode
 from shoplang.core.windows import Windows
 from shoplang.diagnostics import UnsupportedError
@@ -45,11 +48,16 @@ def _rising_parts(core: Core, windows: Windows, measure: Measure) -> int:
         room = windows.latest_end[task] - windows.earliest_start[task]
         pairs = zip(factors, core.tasks[task].modes, strict=True)
         total += max((abs(factor) * longest_span(mode, room) for factor, mode in pairs), default=0)
-    if measure.changeovers:
-        for task_data in core.tasks:
-            visited = {visit.sequence for mode in task_data.modes for visit in mode.visits}
-            total += sum(max(map(abs, measure.changeovers.get(sequence, ())), default=0) for sequence in visited)
+    for sequence, amounts in measure.changeovers.items():
+        total += _visitors(core)[sequence] * max(map(abs, amounts), default=0)
     return total
+
+
+@lru_cache(maxsize=1)
+def _visitors(core: Core) -> Counter[int]:
+    """How many tasks may visit each sequence. A model may have a cap for each, so they are counted once."""
+    visited = ({visit.sequence for mode in task.modes for visit in mode.visits} for task in core.tasks)
+    return Counter(sequence for sequences in visited for sequence in sequences)
 
 
 def _job_parts(core: Core, windows: Windows, measure: Measure) -> int:
