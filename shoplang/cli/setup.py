@@ -38,9 +38,9 @@ def _compile_kernels(as_json: bool) -> None:
     from shoplang.kernels import compiling
 
     began = time.monotonic()
-    for unit in compiling.missing():
-        typer.echo(f"compiling {unit.package.removeprefix('shoplang.')}", err=True)
-        compiling.compile_now(unit)
+    if compiling.missing():
+        typer.echo("compiling the kernels, which takes up to a minute", err=True)
+    compiling.compile_all()
     seconds = round(time.monotonic() - began, 1)
     if as_json:
         print_json({"format": 1, "status": "ok", "seconds": seconds, "diagnostics": []})

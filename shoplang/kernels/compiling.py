@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from shoplang.cores import available_cores
 from shoplang.files import cache_folder
 from shoplang.kernels.units import Unit, unit_of
 
@@ -38,9 +39,16 @@ def missing() -> list[Unit]:
 
 
 def compile_all() -> None:
-    """Compile what is missing, now."""
-    for unit in missing():
-        compile_now(unit)
+    """Compile what is missing, now, on all cores."""
+    helpers = [_spawn() for _ in range(min(available_cores(), len(missing())) - 1)]
+    try:
+        _compile_unclaimed(missing())
+        for unit in missing():
+            compile_now(unit)
+    finally:
+        for helper in helpers:
+            helper.kill()
+            helper.wait()
 
 
 def compile_now(unit: Unit) -> None:
@@ -61,8 +69,6 @@ def request(unit: Unit) -> None:
 
 
 def _start_compiler(unit: Unit) -> bool:
-    search_path = filter(None, [str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH")])
-    environment = {"PYTHONPATH": os.pathsep.join(search_path), "SHOPLANG_CACHE": str(cache_folder().absolute())}
     try:
         unit.folder.mkdir(parents=True, exist_ok=True)
         if not os.access(unit.folder, os.W_OK):
@@ -72,18 +78,30 @@ def _start_compiler(unit: Unit) -> bool:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", ResourceWarning)  # nobody waits for it
             if free:
-                subprocess.Popen(
-                    [sys.executable, "-m", __name__, unit.package],
-                    stdin=subprocess.DEVNULL,
-                    stdout=subprocess.DEVNULL,
-                    stderr=subprocess.DEVNULL,
-                    cwd=unit.folder.parent,
-                    env=os.environ | environment,
-                    start_new_session=True,
-                )
+                _spawn(unit.package)
     except OSError:
         return False
     return True
+
+
+def _spawn(*first: str) -> subprocess.Popen[bytes]:
+    """It runs in the package's own folder, so that it keeps none of the user's in use, and imports nothing from one."""
+    return subprocess.Popen(
+        [sys.executable, "-m", __name__, *first],
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+        cwd=Path(__file__).parents[2],
+        env=os.environ | {"SHOPLANG_CACHE": str(cache_folder().absolute())},
+        start_new_session=True,
+    )
+
+
+def _compile_unclaimed(units: list[Unit]) -> None:
+    for unit in units:
+        with _claimed(unit.folder, wait=False) as free:
+            if free:
+                unit.compile()
 
 
 @contextmanager
@@ -105,15 +123,13 @@ def _claimed(folder: Path, wait: bool) -> Iterator[bool]:
 
 
 def _compile_in_background(first: Unit) -> None:
-    with _claimed(first.folder, wait=False) as free:
-        if free:
-            first.compile()
+    _compile_unclaimed([first])
     with _claimed(first.folder.parent, wait=False) as free:
         if not free:
             return
         if hasattr(os, "nice"):
             os.nice(10)
-        compile_all()
+        _compile_unclaimed(missing())
         current = {unit_of(package).folder for package in PACKAGES}
         for folder in set(first.folder.parent.iterdir()) - current:
             with suppress(OSError):
@@ -122,4 +138,7 @@ def _compile_in_background(first: Unit) -> None:
 
 
 if __name__ == "__main__":
-    _compile_in_background(unit_of(sys.argv[1]))
+    if sys.argv[1:]:
+        _compile_in_background(unit_of(sys.argv[1]))
+    else:
+        _compile_unclaimed(missing())
