@@ -22,7 +22,10 @@ _NATIVE_SHARE = 0.7
 _MOST_TO_PROVE = 300
 """CP-SAT gets nowhere on a whole assembly line with more operations."""
 _FIRST_TURN = 1.0
-_GROWTH = 2
+_FIRST_PROOF = 3.0
+_GROWTH = 3
+"""A turn at the proof starts afresh, so each is much longer than the one before."""
+_IMPROVING_SHARE = 0.3
 
 
 def solve(problem: Problem, settings: Settings, board: Board[Layout]) -> None:
@@ -47,16 +50,16 @@ class _Portfolio:
 
     def run(self) -> None:
         self._start()
-        seconds, workers = _FIRST_TURN, self.settings.workers
+        seconds, workers = _FIRST_PROOF, self.settings.workers
         while not self._is_over():
             before = self.board.best
             self.team.resize(workers // 2 if UNIT.active or not self.board.best else 0)
             if self.may_prove and not self._is_left_to_the_beam():
                 self._prove(seconds, workers - workers // 2)
             if not self._is_over():
-                self.windows.improve(self.solver, self._turn(seconds / 2, 1))
+                self.windows.improve(self.solver, self._turn(_IMPROVING_SHARE * seconds, 1))
             if workers == 1 or self.board.best is not before or not self.may_prove:
-                self._search_natively(seconds / 2)
+                self._search_natively(_IMPROVING_SHARE * seconds)
             seconds *= _GROWTH
 
     def _start(self) -> None:
