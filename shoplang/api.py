@@ -92,7 +92,7 @@ def solve(
 ) -> Result:
     """The best checked plan within `time_limit` seconds (default 30). Look at its `status` first."""
     options = solving.Options(backend, method, time_limit, workers, seed, iterations, mip_solver)
-    if from_plan is now is freeze is actuals is None:
+    if all(each is None for each in (from_plan, now, freeze, actuals)):
         return _result(model, solving.solve(model, options))
     source = None if from_plan is None or isinstance(from_plan, Plan) else Path(from_plan)
     earlier = None if from_plan is None else _plan(model, from_plan)

@@ -51,7 +51,7 @@ def command(
     for output in outputs or ():
         model.require_not_input(output, actuals)
     with live_progress(progress) as watch:
-        if first is now is freeze is actuals is None:
+        if all(each is None for each in (first, now, freeze, actuals)):
             plan = solving.solve(model, chosen, started=cli.STARTED, watch=watch)
         else:
             from shoplang.replanning.run import replan, start_of

@@ -97,7 +97,7 @@ def create_server() -> LanguageServer:
         if span is None:
             return None
         if span.file == document.path:
-            return types.Location(document.uri, document.range_to_client_units(_range(span)))
+            return types.Location(document.uri, _range(span, document))
         return types.Location(Path(span.file).as_uri(), _range(span))
 
     @server.feature(types.TEXT_DOCUMENT_FORMATTING)
@@ -123,9 +123,15 @@ def _faults(text: str, file: str) -> tuple[Diagnostic, ...]:
     return model.warnings
 
 
-def _range(span: Span) -> types.Range:
+def _range(span: Span, document: TextDocument | None = None) -> types.Range:
+    """Clients count columns in their own units, which only an open document can convert to."""
     line, column = (span.line or 1) - 1, (span.column or 1) - 1
-    return types.Range(types.Position(line, column), types.Position(line, column + max(0, span.length)))
+    text = document.lines[line] if document and line < len(document.lines) else None
+    start, end = (
+        document.position_codec.client_num_units(text[:at]) if document and text else at
+        for at in (column, column + max(0, span.length))
+    )
+    return types.Range(types.Position(line, start), types.Position(line, end))
 
 
 def _diagnostic(document: TextDocument, diagnostic: Diagnostic) -> types.Diagnostic:
@@ -136,5 +142,5 @@ def _diagnostic(document: TextDocument, diagnostic: Diagnostic) -> types.Diagnos
         line = next((at for name in names for at, text in enumerate(document.lines, 1) if name in text), 1)
         span, message = Span(document.path, line, 1, len(document.lines[line - 1].rstrip())), f"{span}: {message}"
     text = message + (f"\nhint: {diagnostic.hint}" if diagnostic.hint else "")
-    where = document.range_to_client_units(_range(span))
+    where = _range(span, document)
     return types.Diagnostic(where, text, _SEVERITIES[diagnostic.severity], source="shoplang")

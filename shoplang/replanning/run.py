@@ -46,7 +46,7 @@ def start_of(
     """`now` and `freeze` are as the user gave them: texts, numbers, dates or `None`."""
     return Start(
         plan or Plan(unit=model.ir.unit),
-        source and str(source),
+        None if source is None else str(source),
         None if now is None else read_moment(model, now, "--now"),
         None if freeze is None else read_length(model, freeze, "--freeze"),
         actuals,

@@ -171,8 +171,8 @@ class _Packer:
                 given[run][amount.stock, False] += amount.amount
         for task in list(given):
             onward = gates.ends_with.get(task)
-            for key, amount in given.pop(task).items() if onward else ():
-                taken[gates.number[onward or task]][key] -= amount
+            for key, units in given.pop(task).items() if onward else ():
+                taken[gates.number[onward or task]][key] -= units
         return [self._net(each) for each in taken], [self._net(given.get(task, {})) for task in self.network.tasks]
 
     def _net(self, amounts: dict[tuple[str, bool], Num]) -> list[tuple[int, ...]]:

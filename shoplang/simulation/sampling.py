@@ -107,7 +107,7 @@ class _Reducer:
             for kind, (later, earlier, most) in self.limits.items()
         }
         broken["windows"] |= (self._work(outcome) > self.tops).any(axis=1)
-        broken |= {"stuck": outcome.flags[:, 0], "stocks": outcome.flags[:, 1]}
+        broken |= {"stuck": outcome.flags[:, 0] > 0, "stocks": outcome.flags[:, 1] > 0}
         on_plan = (outcome.length[:, : self.operations] <= self.slots + 1).all(axis=1)
         late = (self._lateness(outcome) > 0).sum(axis=0)
         return Sample(

@@ -13,7 +13,7 @@ _LARGER_IS_BETTER = ("on_plan", "durations")
 
 def usual_columns(ir: Shop | Line, points: Sequence[Result], simulated: bool) -> list[str]:
     """What the model trades off if it weighs or caps several metrics; else its objective against what is varied."""
-    weighed = [term.metric for each in (ir.objective[0], *ir.caps) for term in each.terms]
+    weighed = [term.metric for terms in (ir.objective[0].terms, *(cap.terms for cap in ir.caps)) for term in terms]
     metrics = list(dict.fromkeys(weighed))
     varied = [name for name in points[0]["values"] if name not in ("seed", "durations")]
     if len(metrics) == 1:
@@ -55,7 +55,7 @@ def value_of(point: Result, name: str) -> float | None:
 def _score(point: Result, column: str) -> tuple[float, ...] | None:
     name = column.removeprefix("max:")
     if name == "objective":
-        return point["objective"] and tuple(point["objective"])  # type: ignore[no-any-return]
+        return point["objective"] and tuple(point["objective"])
     value = value_of(point, name)
     return None if value is None else (-value if name != column or name in _LARGER_IS_BETTER else value,)
 
