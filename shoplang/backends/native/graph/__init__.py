@@ -1,29 +1,49 @@
-"""Job shops and flexible job shops, searched on the disjunctive graph."""
+"""Job shops and flexible job shops, searched on the disjunctive graph.
+
+It takes tasks of fixed length on one machine or none, lags that run forwards, releases, deadlines, setups that are
+only gaps, and objectives that never gain from a later end. A makespan or a largest tardiness is a longest path, which
+tabu search shortens. Other objectives are annealed. Either runs inside a small population.
+"""
 
 from functools import partial
 
 from shoplang.backends.native.engine import Starter
-from shoplang.backends.native.graph.packing import pack
+from shoplang.backends.native.graph.packing import is_longest_path, pack
 from shoplang.backends.native.graph.search import GraphSearch
 from shoplang.core.model import Core, Job, Kind, Measure, Mode, Resource, Task
 from shoplang.diagnostics import Span
 
-METHODS = (None, "tabu", "genetic")
+_MOST_TASKS_TO_ANNEAL = 1200
+_MOST_MODES_TO_ANNEAL = 1.5
+"""For each task, on average."""
 
 
 def prepare(core: Core, method: str | None) -> Starter | None:
-    shop = pack(core) if method in METHODS else None
-    if shop is None:
-        return None
-    return partial(GraphSearch, shop, method)
+    wanted = (
+        _suits(core)
+        if method is None
+        else method == "genetic" or (method == "tabu" and is_longest_path(core.objective[0]))
+    )
+    shop = pack(core) if wanted else None
+    return None if shop is None else partial(GraphSearch, shop, method)
 
 
 def warm() -> None:
     span = Span("warm")
     task = Task("task", Kind.OPERATION, 0, (Mode(1, 1, ((0, 1),)),), span)
     jobs, resources = (Job("job", range(1), (0,)),), (Resource("machine", None, span),)
-    starter = prepare(Core("", "min", 1, 1, (task,), jobs, resources, (Measure(makespan=1),) * 2, span), None)
+    starter = prepare(Core("", "min", 1, 1, (task,), jobs, resources, (Measure(makespan=1),) * 2, span), "genetic")
     assert starter is not None
     search = starter(0, 0)
-    search.advance(50, 0.0)
-    search.advance(50, 0.9)
+    for progress in 0.0, 0.9, 0.9:
+        search.advance(50, progress)
+
+
+def _suits(core: Core) -> bool:
+    """A search over lists does better on jobs of one task, and on sums over jobs in large or flexible shops."""
+    count = len(core.tasks)
+    if count <= len(core.jobs):
+        return False
+    return is_longest_path(core.objective[0]) or (
+        count <= _MOST_TASKS_TO_ANNEAL and sum(len(task.modes) for task in core.tasks) <= _MOST_MODES_TO_ANNEAL * count
+    )

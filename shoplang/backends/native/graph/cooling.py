@@ -9,7 +9,9 @@ from shoplang.backends.native.graph.records import Costs, Graph, Plan, Walk
 from shoplang.backends.native.graph.walker import Judged, Walker
 from shoplang.kernels.arrays import Floats, filled
 
-_RUNS = 100
+_FEWEST_RUNS, _RUNS = 5, 100
+_SHORT, _LONG = 500, 4000
+"""Steps for each task. A run is shorter than the first only where the phase would have too few runs."""
 _STAGES = 24
 _COOLEST, _HOTTEST = 0.3, 12.0
 """The range of a run's first temperature, as a share of the rank's worth."""
@@ -32,7 +34,8 @@ class Cooling:
 
     def effort(self) -> int:
         count, steps = self.walker.count, self.walker.phase_length
-        return int(np.clip(max(steps / _RUNS, min(steps / 5, 500 * count)), 50 * _STAGES, 50 * _STAGES + 4000 * count))
+        wanted = max(steps / _RUNS, min(steps / _FEWEST_RUNS, _SHORT * count))
+        return 50 * _STAGES + int(min(wanted, _LONG * count))
 
     def improve(self, plan: Plan, trait: float) -> Generator[None, None, Judged]:
         """The trait sets the temperature."""

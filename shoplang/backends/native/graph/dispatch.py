@@ -1,17 +1,19 @@
 """A first plan in O(n log n): whenever a machine is free, it takes the most urgent task that waits for it."""
 
+from math import inf
+
 from numpy import int64
 
-from shoplang.backends.native.graph.records import NEVER, Floor, Graph, Plan, Rows
+from shoplang.backends.native.graph.records import NEVER, Floor, Graph, Plan, Row, Rows, Rule
 from shoplang.kernels import entry, inlined, kernel
 from shoplang.kernels.arrays import Ints
 
 
 @entry
-def dispatch(graph: Graph, floor: Floor, keys: Ints, ageing: float, thrift: float, plan: Plan) -> None:
-    """Write a plan. A task's key in its queue is `keys[task]` plus `ageing` times the time at which it came.
+def dispatch(graph: Graph, floor: Floor, keys: Ints, rule: Rule, plan: Plan) -> None:
+    """Write a plan. `keys` are the part of the rule that is known beforehand, and `graph` is only read.
 
-    One heap holds the events: a task that comes, and a machine that is free. `graph` is only read.
+    One heap holds the events: a task that comes, and a machine that is free.
     """
     heap, count, nothing = floor.heap, len(graph.order), len(floor.heap) - 1
     events, placed = nothing, 0
@@ -22,34 +24,61 @@ def dispatch(graph: Graph, floor: Floor, keys: Ints, ageing: float, thrift: floa
         node, now = events, heap[events]["key"] >> 1
         events = _rest(heap, node)
         if node < count:
-            plan.modes[node] = _pick_mode(graph, floor, node, now, thrift)
-            machine = int64(graph.modes[plan.modes[node]]["machine"])
-            floor.queues[machine] = _push(heap, floor.queues[machine], node, keys[node] + int(ageing * now))
-            if not floor.busy[machine]:
-                floor.busy[machine] = 1
-                events = _push(heap, events, machine, 2 * now + 1)
-        elif floor.queues[node] == nothing:
-            floor.busy[node] = 0
-        else:
-            task = plan.order[placed] = floor.queues[node]
-            placed += 1
-            floor.queues[node] = _rest(heap, task)
-            mode = graph.modes[plan.modes[task]]
-            end = max(now, mode["release"]) + mode["time"]
-            events = _pass_on(graph, floor, _push(heap, events, node, 2 * end + 1), task, end)
+            plan.modes[node] = _pick_mode(graph, floor, rule, node, now)
+            events = _join_queue(graph.modes[plan.modes[node]], floor, events, node, keys[node], now)
+            continue
+        station = floor.stations[node]
+        task = _pick_task(graph, floor, rule, station)
+        if task == nothing:
+            station["busy"], station["backlog"] = 0, now
+            continue
+        mode = graph.modes[plan.modes[task]]
+        end = max(now + graph.setups[station["row"] + mode["column"]], mode["release"]) + mode["time"]
+        station["row"], plan.order[placed] = mode["row"], task
+        placed += 1
+        events = _pass_on(graph, floor, _push(heap, events, node, 2 * end + 1), task, end)
 
 
 @inlined
-def _pick_mode(graph: Graph, floor: Floor, task: int, now: int, thrift: float) -> int:
-    """The mode that would end first behind the backlog of its machine, with `thrift` times its time added."""
-    best, least, best_end = 0, float(NEVER), 0
+def _join_queue(mode: Row, floor: Floor, events: int, task: int, key: int, now: int) -> int:
+    """The task waits for its machine, and wakes it if it is idle. Gives the events."""
+    station = floor.stations[mode["machine"]]
+    queue = station["first_queue"] + mode["column"]
+    floor.queues[queue] = _push(floor.heap, floor.queues[queue], task, key)
+    if station["busy"]:
+        return events
+    station["busy"] = 1
+    return _push(floor.heap, events, int64(mode["machine"]), 2 * now + 1)
+
+
+@inlined
+def _pick_mode(graph: Graph, floor: Floor, rule: Rule, task: int, now: int) -> int:
+    best, least, best_end = 0, inf, 0
     for number in range(graph.places[task]["first_mode"], graph.places[task]["last_mode"]):
         mode = graph.modes[number]
-        end = max(now, mode["release"], floor.backlog[mode["machine"]]) + mode["time"]
-        if end + thrift * mode["time"] < least:
-            best, least, best_end = number, end + thrift * mode["time"], end
-    floor.backlog[graph.modes[best]["machine"]] = best_end
+        station = floor.stations[mode["machine"]]
+        time = graph.setups[station["backlog_row"] + mode["column"]] + mode["time"]
+        end = max(now, mode["release"], station["backlog"]) + time
+        if end + rule.thrift * time < least:
+            best, least, best_end = number, end + rule.thrift * time, end
+    station = floor.stations[graph.modes[best]["machine"]]
+    station["backlog"], station["backlog_row"] = best_end, graph.modes[best]["row"]
     return best
+
+
+@inlined
+def _pick_task(graph: Graph, floor: Floor, rule: Rule, station: Row) -> int:
+    """Take the first task of the queue where its key and setup are least, or else give the node for no task."""
+    heap, queues = floor.heap, floor.queues[station["first_queue"] : station["last_queue"]]
+    best, least = 0, inf
+    for column in range(len(queues)):
+        key = heap[queues[column]]["key"] + rule.setup * graph.setups[station["row"] + column]
+        if key < least and queues[column] != len(heap) - 1:
+            best, least = column, key
+    task: int = queues[best]
+    if least < inf:
+        queues[best] = _rest(heap, task)
+    return task
 
 
 @inlined

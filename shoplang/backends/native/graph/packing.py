@@ -55,6 +55,14 @@ def pack(core: Core) -> Shop | None:
     return Shop(core, graph, _costs(core, cells, graph), free_length, lags_into, by_lags.astype(np.uint32), jobs)
 
 
+def is_longest_path(measure: Measure) -> bool:
+    """Whether it is the makespan alone, or the largest tardiness alone."""
+    return (
+        measure.is_makespan
+        or replace(measure, makespan=measure.max_tardiness, max_tardiness=measure.makespan).is_makespan
+    )
+
+
 def _fits(core: Core) -> bool:
     if core.nogoods or core.stocks or core.caps or core.shared_orders or not core.tasks:
         return False
@@ -194,10 +202,10 @@ def _chain(side: Rows, owners: Ints, links: Ints, gaps: Ints, start: int) -> Row
 def _aim(core: Core, tails: Rows) -> int | None:
     """The `free_length`. The largest tardiness becomes a longest path through delivery times, which this sets."""
     measure = core.objective[0]
-    if measure.is_makespan:
-        return 0
-    if not measure.max_tardiness or not replace(measure, makespan=1, max_tardiness=0).is_makespan or measure.makespan:
+    if not is_longest_path(measure):
         return None
+    if measure.makespan:
+        return 0
     for job in core.jobs:
         if job.due is not None:
             tails["release"][list(job.last)] = max(0, core.horizon - job.due)

@@ -22,6 +22,8 @@ _GUESTS_FROM = 0.5
 """Workers keep to themselves for this share of the phase."""
 _BY_JOB = 0.25
 """The share of children that take each job whole from one parent."""
+_UPKEEP = 500
+"""The work around a run counts as this many iterations. Else runs that end at once would make an iteration slow."""
 _OTHER_MODE = 4
 """Another mode counts as this many places on a machine."""
 
@@ -62,12 +64,13 @@ class Population:
                 self._admit(self._member(guest, self.members[0].trait))
 
     def _size(self) -> int:
-        return int(
-            np.clip(self.walker.phase_length / (_GENERATIONS * self.improver.effort()), min(2, self.most), self.most)
-        )
+        affordable = int(self.walker.phase_length / (_GENERATIONS * self.improver.effort()))
+        return min(self.most, max(2, affordable))
 
     def _improved(self, plan: Plan, trait: float) -> Generator[None, None, Member]:
-        return self._member((yield from self.improver.improve(plan, trait)), trait)
+        judged = yield from self.improver.improve(plan, trait)
+        yield from self.walker.spend(_UPKEEP)
+        return self._member(judged, trait)
 
     def _child(self) -> tuple[Plan, float]:
         """A blend of two members' times keeps every order that they agree on. A lone member blends with a new plan."""
@@ -95,14 +98,15 @@ class Population:
         return sorted_by(shop.along_lags(heads, shop.by_lags), Plan(one.plan.order, modes))
 
     def _admit(self, newcomer: Member) -> None:
-        """The worse of the closest two leaves if they are too close, and else the worst of all."""
-        members = sorted([newcomer, *self.members], key=lambda member: member.judged.value)
+        """A newcomer must beat all members too close to it, and replaces the worst of those, or else of all."""
         least = max(1.0, _APART * self.spread * (1 - self.walker.phase_progress))
-        gap, crowded = min(
-            (_distance(member, better), -index) for index, member in enumerate(members) for better in members[:index]
-        )
-        del members[-crowded if gap < least else -1]
-        self.members = members
+        close = [member for member in self.members if _distance(member, newcomer) < least]
+        if close and close[0].judged.value < newcomer.judged.value:
+            return
+        leaving = close[-1] if close else self.members[-1]
+        if close or newcomer.judged.value <= leaving.judged.value:
+            staying = [member for member in self.members if member is not leaving]
+            self.members = sorted([newcomer, *staying], key=lambda member: member.judged.value)
 
     def _member(self, judged: Judged, trait: float) -> Member:
         order, modes = judged.plan

@@ -112,12 +112,30 @@ QUEUED = _record("key", "left right")
 """A node of a skew heap."""
 
 
+STATION = _record("first_queue last_queue busy row backlog backlog_row")
+"""A machine has a queue for each setup column. It is in `row` now, and in `backlog_row` once it has emptied them."""
+
+
+class Rule(NamedTuple):
+    """A dispatch rule: the factors of a task's key, of which the least goes first."""
+
+    own_time: float
+    """On its time, over its job's weight."""
+    remaining: float = -1.0
+    """On its tail. If that counts against it, over its job's weight."""
+    due: float = 0.0
+    noise: float = 0.0
+    """On a random amount for each job, up to the range of the keys."""
+    setup: float = 30.0
+    thrift: float = 1.0
+    """A task takes the mode that ends first, with this factor on the mode's time and setup added."""
+
+
 class Floor(NamedTuple):
     """The shop floor while tasks are dispatched. Heaps use the node for no task as their end."""
 
     heap: Rows
     waiting: Ints
     """By task, how many lags into it are open."""
+    stations: Rows
     queues: Ints
-    backlog: Ints
-    busy: Ints

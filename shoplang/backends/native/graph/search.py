@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from itertools import chain
 
 import numpy as np
-from shoplang.backends.native.graph.cooling import Cooling
-from shoplang.backends.native.graph.tabu_runs import TabuRuns
 
+from shoplang.backends.native.graph.cooling import Cooling
 from shoplang.backends.native.graph.packing import Shop
 from shoplang.backends.native.graph.population import Population
 from shoplang.backends.native.graph.records import Plan
 from shoplang.backends.native.graph.starts import Dispatcher
+from shoplang.backends.native.graph.tabu_runs import TabuRuns
 from shoplang.backends.native.graph.walker import Walker
 from shoplang.core.model import Solution
 from shoplang.kernels.arrays import ints

@@ -1,39 +1,22 @@
 """First plans, by dispatch rules."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
 from shoplang.backends.native.graph import records
 from shoplang.backends.native.graph.dispatch import dispatch
-from shoplang.backends.native.graph.records import NEVER, Floor, Plan
+from shoplang.backends.native.graph.records import NEVER, Floor, Plan, Rule
 from shoplang.backends.native.graph.walker import Walker
 from shoplang.kernels.arrays import Floats, filled
 
-
-class Rule(NamedTuple):
-    """The factors of a task's key, of which the least goes first."""
-
-    own_time: float
-    """On its time, over its job's weight."""
-    remaining: float = -1.0
-    """On its tail. If that counts against it, over its job's weight."""
-    due: float = 0.0
-    arrival: float = 0.0
-    """On the time at which it came to the machine."""
-    noise: float = 0.0
-    thrift: float = 1.0
-    """How much more than its end a mode's time counts."""
-
-
-_FOR_PATHS = (Rule(8), Rule(1), Rule(3, thrift=4), Rule(25, thrift=0), Rule(20, arrival=1, thrift=10))
+_FOR_PATHS = (Rule(8), Rule(1, setup=8), Rule(3, setup=100, thrift=4), Rule(25, setup=1000, thrift=0))
 _FOR_SUMS = (
     Rule(8, due=1),
-    Rule(1, 0),
-    Rule(2, 1),
-    Rule(2, 0, due=1, thrift=3),
-    Rule(30, 0, due=1),
+    Rule(30, due=1, setup=100),
+    Rule(8, 1, due=1, thrift=3),
+    Rule(1, 0, setup=2),
+    Rule(2, 1, setup=8),
     Rule(8, 0.3, thrift=3),
 )
 
@@ -59,17 +42,21 @@ class Dispatcher:
         return self.plan(self.best_rule._replace(noise=0.7))
 
     def plan(self, rule: Rule) -> Plan:
-        graph, nodes = self.shop.graph, len(self.shop.graph.heads)
         keys = rule.own_time * self.times / self.weights + rule.due * self.dues
         keys += rule.remaining * self.remaining / (self.weights if rule.remaining > 0 else 1)
         keys += rule.noise * np.ptp(keys) * self.walker.random.random(len(self.shop.core.jobs))[self.shop.jobs]
-        heap = np.zeros(nodes, records.QUEUED)
-        heap["key"][-1] = NEVER
-        floor = Floor(heap, self.shop.lags_into.copy(), filled(nodes, nodes - 1), filled(nodes), filled(nodes))
-        plan = Plan(graph.order.copy(), graph.order.copy())
-        whole_keys = keys.clip(-NEVER / 4, NEVER / 4).astype(np.int64)
-        dispatch(graph, floor, whole_keys, float(rule.arrival), float(rule.thrift), plan)
+        whole_keys, plan = keys.clip(-NEVER / 4, NEVER / 4).astype(np.int64), self.walker.kept.copy()
+        dispatch(self.shop.graph, self._empty_floor(), whole_keys, Rule(*map(float, rule)), plan)
         return plan
+
+    def _empty_floor(self) -> Floor:
+        places = self.shop.graph.places
+        heap, stations = np.zeros(len(places), records.QUEUED), np.zeros(len(places), records.STATION)
+        heap["key"][-1] = NEVER
+        widths = np.maximum(places["column"], 1)
+        stations["first_queue"], stations["last_queue"] = widths.cumsum() - widths, widths.cumsum()
+        stations["row"] = stations["backlog_row"] = places["row"]
+        return Floor(heap, self.shop.lags_into.copy(), stations, filled(int(widths.sum()), len(places) - 1))
 
     def _remaining(self) -> Floats:
         """Each task's tail if no task waited for a machine."""

@@ -10,8 +10,8 @@ from shoplang.backends.native.graph.walker import Judged, Walker, sorted_by
 from shoplang.kernels.arrays import filled
 
 _BAN_SLOTS = 2**16
-_TENURE, _SPREAD = 3, 10
-"""A ban lasts the first number of steps, and up to the second more."""
+_TENURE, _TENURE_WITH_SETUPS = (3, 10), (7, 18)
+"""A ban lasts the first number of steps, and up to the second more. Setups open far more moves."""
 _MOST_THRIFT = 12
 """A mode that is a tick longer scores up to this much worse: machines that are less loaded leave more room."""
 _RUNS = 1500
@@ -19,6 +19,10 @@ _RUNS = 1500
 
 _FEWEST_TASKS_TO_SWEEP = 1200
 _SWEEPS = 40
+"""Windows are as patient as leaves time for about this many."""
+_IDLE_SWEEPS = 4
+"""Each sweep that gains nothing widens the windows, and this many in a row end the sweeping."""
+_WINDOW_UPKEEP = 20
 _WINDOWS_PER_REPORT = 16
 
 
@@ -28,7 +32,7 @@ class TabuRuns:
         choice, path = np.zeros(1, records.CHOICE), np.zeros(2 * walker.count + 1, np.uint32)
         self.tabu = Tabu(choice, filled(_BAN_SLOTS), filled(len(walker.graph.modes)), path, walker.chance)
         self.choice = choice[0]
-        self.choice["tenure"], self.choice["spread"] = _TENURE, _SPREAD
+        self.choice["tenure"], self.choice["spread"] = _TENURE_WITH_SETUPS if self.shop.core.sequences else _TENURE
 
     def effort(self) -> int:
         return 2 * self._patience()
@@ -44,10 +48,12 @@ class TabuRuns:
         return walker.judge(walker.kept)
 
     def sweeps(self) -> Iterator[None]:
-        """Sweep a large plan for as long as that pays, each window as patient as the length of the run allows."""
+        """Sweep a large plan for as long as that pays."""
         walker, idle = self.walker, 0
+        if walker.count < _FEWEST_TASKS_TO_SWEEP or len(self.shop.costs.deadlines):
+            return
         machines = len(self.shop.core.resources)
-        while walker.count >= _FEWEST_TASKS_TO_SWEEP and idle < 6 and not len(self.shop.costs.deadlines):
+        while idle < _IDLE_SWEEPS:
             before = walker.best
             width = int(max(300, 12 * machines) * 1.3**idle * walker.random.uniform(0.7, 1.5))
             patience = walker.phase_length * width / (4 * _SWEEPS * walker.count)
@@ -62,6 +68,7 @@ class TabuRuns:
         for number, low in enumerate(range(-int(walker.random.integers(stride)), max(1, count - stride), stride), 1):
             timing.load(walker.graph, walker.kept, max(0, low), min(count, low + width))
             yield from self._search(patience, 0, report=False)
+            yield from walker.spend(_WINDOW_UPKEEP)
             if number % _WINDOWS_PER_REPORT == 0:
                 walker.judge(walker.kept)
         walker.judge(walker.kept)
