@@ -5,12 +5,10 @@ A move is drawn from the critical path of a job that costs something, and is val
 
 from math import log
 
-from numpy import int64
-
 from shoplang.backends.native.graph.costs import charge, try_out
 from shoplang.backends.native.graph.moves import CYCLE, is_free, last_done_by, move
 from shoplang.backends.native.graph.paths import trace
-from shoplang.backends.native.graph.records import Costs, Graph, Plan, Walk
+from shoplang.backends.native.graph.records import Costs, Graph, Plan, Walk, signed
 from shoplang.backends.native.graph.timing import arrival, keep, retime
 from shoplang.kernels import entry, inlined, kernel
 from shoplang.kernels.chance import below, share
@@ -36,7 +34,7 @@ def anneal(graph: Graph, costs: Costs, walk: Walk, best: Plan, steps: int, roami
         else:
             if tries % _TRIES_PER_PATH == 0:
                 length = _waiting_tasks(graph, walk, walk.culprits[below(walk.chance, culprits)])
-            task, tries = int64(walk.path[below(walk.chance, length)]), tries + 1
+            task, tries = signed(walk.path[below(walk.chance, length)]), tries + 1
         task, mode, after = _draw(graph, walk, task)
         if after != task and _attempt(graph, costs, walk, task, mode, after):
             changed = True
@@ -53,7 +51,7 @@ def _find_culprits(graph: Graph, costs: Costs, walk: Walk) -> int:
         makespan, worst = max(makespan, job["end"]), max(worst, job["end"] - job["due"])
     for index in range(len(costs.jobs)):
         job = costs.jobs[index]
-        lateness, gain = job["end"] - job["due"], int64(job["end"] > costs.horizon)
+        lateness, gain = job["end"] - job["due"], signed(job["end"] > costs.horizon)
         for rank in range(1, len(costs.ranks)):
             row, term = costs.ranks[rank], costs.terms[rank, index]
             if row["weight"]:
@@ -72,7 +70,7 @@ def _find_culprits(graph: Graph, costs: Costs, walk: Walk) -> int:
 def _waiting_tasks(graph: Graph, walk: Walk, culprit: int) -> int:
     """List the tasks of a critical path to the culprit that a move may help, or else itself. Gives their number."""
     path, count = walk.path, 0
-    last = trace(graph, graph.heads, culprit, path, int64(0), int64(1), walk.chance)
+    last = trace(graph, graph.heads, culprit, path, signed(0), signed(1), walk.chance)
     for at in range(last + 1):
         task = path[at]
         waits = at < last and graph.heads[task]["neighbour"] == path[at + 1]
@@ -95,27 +93,27 @@ def _draw(graph: Graph, walk: Walk, task: int) -> tuple[int, int, int]:
         mode += mode >= place["mode"]
         arrives = arrival(heads, graph.arcs, heads[task])
         time = arrives + int(share(chance) * (heads[task]["reach"] - arrives))
-        after = int64(last_done_by(graph, graph.modes[mode]["machine"], time))
-        return task, mode, int64(heads[task]["neighbour"]) if after == task else after
-    earlier = int64(heads[task]["neighbour"])
+        after = signed(last_done_by(graph, graph.modes[mode]["machine"], time))
+        return task, mode, signed(heads[task]["neighbour"]) if after == task else after
+    earlier = signed(heads[task]["neighbour"])
     if not is_free(graph, earlier):
-        return task, int64(0), task
+        return task, signed(0), task
     if below(chance, 2):
-        after = int64(heads[earlier]["neighbour"])
+        after = signed(heads[earlier]["neighbour"])
         while is_free(graph, after) and share(chance) < _FURTHER:
-            after = int64(heads[after]["neighbour"])
-        return task, int64(place["mode"]), after
+            after = signed(heads[after]["neighbour"])
+        return task, signed(place["mode"]), after
     after = task
     while is_free(graph, tails[after]["neighbour"]) and share(chance) < _FURTHER:
-        after = int64(tails[after]["neighbour"])
-    return earlier, int64(graph.places[earlier]["mode"]), after
+        after = signed(tails[after]["neighbour"])
+    return earlier, signed(graph.places[earlier]["mode"]), after
 
 
 @inlined
 def _attempt(graph: Graph, costs: Costs, walk: Walk, task: int, mode: int, after: int) -> bool:
     """Make the move, and take it back unless Metropolis's rule accepts it."""
     heads, order = graph.heads, graph.order
-    old_mode, old_after = int64(graph.places[task]["mode"]), int64(heads[task]["neighbour"])
+    old_mode, old_after = signed(graph.places[task]["mode"]), signed(heads[task]["neighbour"])
     first = _charged_move(graph, costs, task, mode, after)
     if first == CYCLE:
         return False
@@ -138,9 +136,9 @@ def _attempt(graph: Graph, costs: Costs, walk: Walk, task: int, mode: int, after
 
 @kernel
 def _charged_move(graph: Graph, costs: Costs, task: int, mode: int, after: int) -> int:
-    charge(graph, costs, task, int64(-1))
+    charge(graph, costs, task, signed(-1))
     first, _ = move(graph, task, mode, after)
-    charge(graph, costs, task, int64(1))
+    charge(graph, costs, task, signed(1))
     return first
 
 

@@ -17,6 +17,8 @@ _COOLEST, _HOTTEST = 0.3, 12.0
 """The range of a run's first temperature, as a share of the rank's worth."""
 _FALL = 10
 """A run ends this many times colder."""
+_ROAMING, _ROAMING_WITH_CHARGES = 0.15, 0.4
+"""The share of moves off the critical paths. A mode or a changeover costs wherever it lies."""
 _STEPS_TO_MELT = 100
 """A run with fewer steps than this for each task starts colder, as it could not mend what heat breaks."""
 
@@ -28,7 +30,7 @@ class Cooling:
         culprits = filled(len(own.lasts) + len(own.deadlines) + 1)
         self.walk = Walk(np.zeros(count, np.uint32), culprits, filled(count), walker.chance)
         self.worths = _worths(walker.graph, own)
-        self.roaming = 0.4 if own.mode_charges.any() or own.setup_charges.any() else 0.15
+        self.roaming = _ROAMING_WITH_CHARGES if own.mode_charges.any() or own.setup_charges.any() else _ROAMING
         self.pressure = 4.0
         """How many times more the ranks before this one count."""
 

@@ -2,9 +2,7 @@
 
 from math import inf
 
-from numpy import int64
-
-from shoplang.backends.native.graph.records import NEVER, Floor, Graph, Plan, Row, Rows, Rule
+from shoplang.backends.native.graph.records import NEVER, Floor, Graph, Plan, Row, Rows, Rule, signed
 from shoplang.kernels import entry, inlined, kernel
 from shoplang.kernels.arrays import Ints
 
@@ -48,7 +46,7 @@ def _join_queue(mode: Row, floor: Floor, events: int, task: int, key: int, now: 
     if station["busy"]:
         return events
     station["busy"] = 1
-    return _push(floor.heap, events, int64(mode["machine"]), 2 * now + 1)
+    return _push(floor.heap, events, signed(mode["machine"]), 2 * now + 1)
 
 
 @inlined
@@ -85,7 +83,7 @@ def _pick_task(graph: Graph, floor: Floor, rule: Rule, station: Row) -> int:
 def _pass_on(graph: Graph, floor: Floor, events: int, task: int, end: int) -> int:
     """Until a task is announced, its key is the latest time that a lag has given it."""
     node = graph.tails[task]
-    later, gap, more = int64(node["link"]), node["gap"], node["more"]
+    later, gap, more = signed(node["link"]), node["gap"], node["more"]
     while later < len(graph.order):
         floor.heap[later]["key"] = max(floor.heap[later]["key"], end + gap)
         floor.waiting[later] -= 1
@@ -94,7 +92,7 @@ def _pass_on(graph: Graph, floor: Floor, events: int, task: int, end: int) -> in
         if not more:
             break
         arc = graph.arcs[more]
-        later, gap, more = int64(arc["link"]), arc["gap"], arc["more"]
+        later, gap, more = signed(arc["link"]), arc["gap"], arc["more"]
     return events
 
 
@@ -116,7 +114,7 @@ def _push(heap: Rows, top: int, node: int, key: int) -> int:
 
 @inlined
 def _rest(heap: Rows, top: int) -> int:
-    return _merge(heap, int64(heap[top]["left"]), int64(heap[top]["right"]))
+    return _merge(heap, signed(heap[top]["left"]), signed(heap[top]["right"]))
 
 
 @kernel
@@ -128,7 +126,7 @@ def _merge(heap: Rows, one: int, other: int) -> int:
     top = one
     while other != nothing:
         node = heap[one]
-        one, node["right"] = int64(node["right"]), node["left"]
+        one, node["right"] = signed(node["right"]), node["left"]
         if heap[other]["key"] < heap[one]["key"]:
             one, other = other, one
         node["left"] = one

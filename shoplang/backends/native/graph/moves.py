@@ -1,8 +1,6 @@
 """Moving one task, and mending the topological order around it."""
 
-from numpy import int64
-
-from shoplang.backends.native.graph.records import Graph, Rows
+from shoplang.backends.native.graph.records import Graph, Rows, signed
 from shoplang.backends.native.graph.timing import machine_of, put_on, take_off
 from shoplang.kernels import inlined, kernel
 
@@ -22,20 +20,20 @@ def move(graph: Graph, task: int, mode: int, after: int) -> tuple[int, int]:
     A move that would close a cycle is not made, and gives `CYCLE`.
     """
     places = graph.places
-    rank, old_mode, old_after = int64(places[task]["rank"]), places[task]["mode"], graph.heads[task]["neighbour"]
+    rank, old_mode, old_after = signed(places[task]["rank"]), places[task]["mode"], graph.heads[task]["neighbour"]
     take_off(graph, task)
     put_on(graph, task, mode, after)
     before = graph.tails[task]["neighbour"]
     if is_free(graph, after) and places[after]["rank"] > rank:
-        side, goal, step = graph.heads, int64(places[after]["rank"]), 1
+        side, goal, step = graph.heads, signed(places[after]["rank"]), 1
     elif is_free(graph, before) and places[before]["rank"] < rank:
-        side, goal, step = graph.tails, int64(places[before]["rank"]), -1
+        side, goal, step = graph.tails, signed(places[before]["rank"]), -1
     else:
         return rank, rank
     if _carry(graph, side, rank, goal, step):
         return min(rank, goal), max(rank, goal)
     take_off(graph, task)
-    put_on(graph, task, int64(old_mode), int64(old_after))
+    put_on(graph, task, signed(old_mode), signed(old_after))
     return CYCLE, CYCLE
 
 

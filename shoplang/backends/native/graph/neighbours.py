@@ -7,11 +7,9 @@ Moves to another machine follow Mastrolilli and Gambardella (2000).
 `near` and `far` are the heads and tails for a move to later (`onward`), and the tails and heads for one to earlier.
 """
 
-from numpy import int64
-
 from shoplang.backends.native.graph.moves import is_free, last_done_by
 from shoplang.backends.native.graph.paths import is_tight
-from shoplang.backends.native.graph.records import Graph, Rows, Tabu
+from shoplang.backends.native.graph.records import Graph, Rows, Tabu, signed
 from shoplang.backends.native.graph.timing import arrival, setup_cell
 from shoplang.kernels import inlined
 from shoplang.kernels.arrays import Ints
@@ -45,7 +43,7 @@ def weigh_block(graph: Graph, tabu: Tabu, first: int, last: int) -> None:
         if opens and (onward or far[task]["neighbour"] != end):
             _slide(graph, tabu, near, far, onward, task, end, len(graph.order))
         if closes:
-            _send_to_end(graph, tabu, near, far, onward, task if opens else int64(near[task]["neighbour"]), end)
+            _send_to_end(graph, tabu, near, far, onward, task if opens else signed(near[task]["neighbour"]), end)
 
 
 @inlined
@@ -63,7 +61,7 @@ def _slide(graph: Graph, tabu: Tabu, near: Rows, far: Rows, onward: bool, task: 
         rest = max(far[task]["ready"], far[beyond]["reach"] + _setup(graph, task, beyond, onward))
         score = GRAIN * max(longest, start + near[task]["time"] + rest)
         if score <= tabu.choice[0]["score"]:
-            _offer_shift(graph, tabu, far, onward, task, int64(passed), score)
+            _offer_shift(graph, tabu, far, onward, task, signed(passed), score)
         if passed == end or GRAIN * longest > tabu.choice[0]["score"]:
             return
         behind, passed = passed, beyond
@@ -76,7 +74,7 @@ def _send_to_end(graph: Graph, tabu: Tabu, near: Rows, far: Rows, onward: bool, 
     The tasks passed are summed up by their longest paths from the machine or a lag, to the machine or a lag.
     """
     through = lag_to_machine = machine_to_lag = lag_to_lag = 0
-    passed, task, beyond = end, int64(near[end]["neighbour"]), far[far[end]["neighbour"]]["reach"]
+    passed, task, beyond = end, signed(near[end]["neighbour"]), far[far[end]["neighbour"]]["reach"]
     while task != stop:
         through += near[passed]["time"]
         machine_to_lag = near[passed]["time"] + max(machine_to_lag, far[passed]["ready"])
@@ -89,7 +87,7 @@ def _send_to_end(graph: Graph, tabu: Tabu, near: Rows, far: Rows, onward: bool, 
         score = GRAIN * max(own, free + machine_to_lag, lag_to_lag)
         if score <= tabu.choice[0]["score"] and _may_pass(near, far, task, end):
             _offer_shift(graph, tabu, far, onward, task, end, score)
-        passed, task = task, int64(behind)
+        passed, task = task, signed(behind)
 
 
 @inlined
@@ -118,7 +116,7 @@ def weigh_modes(graph: Graph, tabu: Tabu, task: int) -> None:
         score = GRAIN * (least + time) + extra
         if score <= choice["score"] and best_after != task:
             banned = tabu.mode_bans[number] > choice["now"]
-            _offer(tabu, task, int64(number), int64(best_after), score, banned)
+            _offer(tabu, task, signed(number), signed(best_after), score, banned)
 
 
 @inlined
@@ -153,8 +151,8 @@ def _offer_shift(graph: Graph, tabu: Tabu, far: Rows, onward: bool, task: int, l
     while passed != last and not banned:
         passed = far[passed]["neighbour"]
         banned = tabu.bans[ban_slot(tabu.bans, task, passed, onward)] > tabu.choice[0]["now"]
-    after = last if onward else int64(far[last]["neighbour"])
-    _offer(tabu, task, int64(graph.places[task]["mode"]), after, score, banned)
+    after = last if onward else signed(far[last]["neighbour"])
+    _offer(tabu, task, signed(graph.places[task]["mode"]), after, score, banned)
 
 
 @inlined

@@ -89,6 +89,7 @@ def _is_plain(core: Core, mode: Mode) -> bool:
 
 
 def _is_small_enough(core: Core) -> bool:
+    """Whether every path and every value stays within `_LARGEST`."""
     widest = max((each.gap for sequence in core.sequences for each in sequence.changeovers), default=0)
     modes = [mode for task in core.tasks for mode in task.modes]
     times = [core.horizon, *(job.due or 0 for job in core.jobs), *(task.release for task in core.tasks)]

@@ -1,9 +1,7 @@
 """Critical paths."""
 
-from numpy import int64
-
 from shoplang.backends.native.graph.moves import is_free
-from shoplang.backends.native.graph.records import Graph, Rows
+from shoplang.backends.native.graph.records import Graph, Rows, signed
 from shoplang.kernels import inlined, kernel
 from shoplang.kernels.arrays import Ints
 from shoplang.kernels.chance import below
@@ -25,7 +23,7 @@ def trace(graph: Graph, side: Rows, task: int, path: Rows, at: int, step: int, c
     while True:
         path[at] = task
         node = side[task]
-        start, cause, causes = node["reach"] - node["time"], node["neighbour"], int64(is_tight(side, task))
+        start, cause, causes = node["reach"] - node["time"], node["neighbour"], signed(is_tight(side, task))
         link, gap, more = node["link"], node["gap"], node["more"]
         while True:
             if side[link]["reach"] + gap == start:

@@ -4,7 +4,8 @@ Its nodes are the tasks, then one node for each machine, which closes that machi
 node that stands for no task. Links are unsigned, which spares a compiled index its test for a negative number.
 """
 
-from typing import Any, NamedTuple, TypeAlias
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +14,9 @@ from shoplang.kernels.arrays import Ints
 
 Rows: TypeAlias = NDArray[Any]
 Row: TypeAlias = Any
+
+signed = cast(Callable[[Any], int], np.int64)
+"""Makes a plain number of a link or a literal. A kernel is compiled anew for each type that it is called with."""
 
 NEVER = 2**62
 OUTSIDE = 2**32 - 1
@@ -38,6 +42,7 @@ MODE = _record("time release", "machine row column")
 MACHINE = _record("", "anchor finger")
 """A machine's last node before the window, and the node at which it was last looked at."""
 WINDOW = _record("low high longest critical")
+"""`longest` is the longest path through the window, and `critical` a task on it."""
 
 
 class Graph(NamedTuple):

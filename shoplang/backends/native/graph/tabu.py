@@ -1,11 +1,9 @@
 """Tabu search for the shortest longest path through the window."""
 
-from numpy import int64
-
 from shoplang.backends.native.graph.moves import CYCLE, move
 from shoplang.backends.native.graph.neighbours import ban_slot, weigh_block, weigh_modes
 from shoplang.backends.native.graph.paths import trace
-from shoplang.backends.native.graph.records import NEVER, Graph, Plan, Tabu
+from shoplang.backends.native.graph.records import NEVER, Graph, Plan, Tabu, signed
 from shoplang.backends.native.graph.timing import keep, retime_around
 from shoplang.kernels import entry, inlined
 from shoplang.kernels.chance import below
@@ -39,16 +37,16 @@ def search(graph: Graph, tabu: Tabu, best: Plan, steps: int) -> int:
 def _choose(graph: Graph, tabu: Tabu) -> None:
     choice, path, critical, middle = tabu.choice[0], tabu.path, graph.window[0]["critical"], len(graph.order)
     choice["score"], choice["ties"], choice["banned"] = NEVER, 0, 0
-    first = start = trace(graph, graph.heads, critical, path, middle, int64(-1), tabu.chance)
-    last = trace(graph, graph.tails, critical, path, middle, int64(1), tabu.chance)
+    first = start = trace(graph, graph.heads, critical, path, middle, signed(-1), tabu.chance)
+    last = trace(graph, graph.tails, critical, path, middle, signed(1), tabu.chance)
     for at in range(first, last + 1):
         if at == last or graph.tails[path[at]]["neighbour"] != path[at + 1]:
             if start < at:
-                weigh_block(graph, tabu, int64(path[start]), int64(path[at]))
+                weigh_block(graph, tabu, signed(path[start]), signed(path[at]))
             start = at + 1
     if len(graph.modes) > len(graph.order):
         for task in path[first : last + 1]:
-            weigh_modes(graph, tabu, int64(task))
+            weigh_modes(graph, tabu, signed(task))
 
 
 @inlined
@@ -61,7 +59,7 @@ def _make(graph: Graph, tabu: Tabu, task: int, mode: int, after: int) -> None:
     else:
         onward = after < len(graph.order) and places[after]["rank"] > places[task]["rank"]
         far = graph.tails if onward else graph.heads
-        passed, stop = far[task]["neighbour"], int64(far[after]["neighbour"]) if onward else after
+        passed, stop = far[task]["neighbour"], signed(far[after]["neighbour"]) if onward else after
         while passed != stop:
             tabu.bans[ban_slot(tabu.bans, task, passed, not onward)] = until
             passed = far[passed]["neighbour"]

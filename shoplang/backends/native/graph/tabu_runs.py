@@ -18,6 +18,8 @@ _RUNS = 1500
 """Patience is the steps of the phase over this."""
 
 _FEWEST_TASKS_TO_SWEEP = 1200
+_NARROWEST, _WIDTH_PER_MACHINE = 300, 12
+"""The tasks in a window."""
 _SWEEPS = 40
 """Windows are as patient as leaves time for about this many."""
 _IDLE_SWEEPS = 4
@@ -55,7 +57,7 @@ class TabuRuns:
         machines = len(self.shop.core.resources)
         while idle < _IDLE_SWEEPS:
             before = walker.best
-            width = int(max(300, 12 * machines) * 1.3**idle * walker.random.uniform(0.7, 1.5))
+            width = int(max(_NARROWEST, _WIDTH_PER_MACHINE * machines) * 1.3**idle * walker.random.uniform(0.7, 1.5))
             patience = walker.phase_length * width / (4 * _SWEEPS * walker.count)
             yield from self._sweep(before, width, int(np.clip(patience, width / 10, 10 * width)))
             idle = 0 if walker.best.value < before.value else idle + 1
@@ -94,7 +96,7 @@ class TabuRuns:
     def _search(self, patience: int, enough: int, report: bool) -> Iterator[None]:
         """Search the window until that many steps bring no record. With `report`, a record shows at the next pause."""
         walker, choice = self.walker, self.choice
-        choice["now"] += choice["tenure"] + choice["spread"]
+        choice["now"] += choice["tenure"] + choice["spread"]  # lifts every ban
         choice["record"], choice["enough"] = walker.graph.window["longest"][0], enough
         choice["stalled"], choice["patience"] = 0, patience
         while choice["stalled"] < patience:

@@ -1,8 +1,6 @@
 """Heads and tails: the longest paths to and from each task."""
 
-from numpy import int64
-
-from shoplang.backends.native.graph.records import Graph, Plan, Row, Rows
+from shoplang.backends.native.graph.records import Graph, Plan, Row, Rows, signed
 from shoplang.kernels import entry, inlined, kernel
 
 
@@ -96,14 +94,14 @@ def load(graph: Graph, plan: Plan, low: int, high: int) -> None:
     """Make the window's tasks as in `plan`, then move the window to `low..high - 1`, which starts no earlier."""
     window, order = graph.window[0], graph.order
     for rank in range(window["low"], window["high"]):
-        take_off(graph, int64(order[rank]))
+        take_off(graph, signed(order[rank]))
     for machine in graph.machines:
         machine["finger"] = machine["anchor"]
     for rank in range(window["low"], window["high"]):
         task = order[rank] = plan.order[rank]
         graph.places[task]["rank"] = rank
         machine = machine_of(graph, graph.modes[plan.modes[task]]["machine"])
-        put_on(graph, int64(task), int64(plan.modes[task]), int64(machine["finger"]))
+        put_on(graph, signed(task), signed(plan.modes[task]), signed(machine["finger"]))
         machine["finger"] = task
     retime_around(graph, window["low"], window["high"] - 1)
     if low != window["low"] or high != window["high"]:
