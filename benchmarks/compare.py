@@ -20,13 +20,12 @@ class Pair(NamedTuple):
 
 
 def run_peer(found: Instance, seconds: float, given: argparse.Namespace) -> Run:
-    limits = ["--time-limit", seconds, "--workers", given.workers, "--seed", given.seed]
+    limits = ["--time-limit", seconds * given.time_share, "--workers", given.workers, "--seed", given.seed]
     return harness.measure(["-m", "benchmarks.peer", *found.arguments, *limits], 2 * seconds + 30)
 
 
 def run_set(name: str, table: Table, given: argparse.Namespace) -> list[Pair]:
     folder, names, seconds = (SETS | OTHER_SETS)[name]
-    seconds = given.seconds or seconds
     pairs = []
     for found in (instance(given.shared, folder, each) for each in names):
         ours = harness.solve(found.arguments, seconds, given)
@@ -86,7 +85,6 @@ def main() -> None:
     parser = harness.parser(__doc__)
     parser.add_argument("sets", nargs="*", default=[*SETS, "proofs"], help=f"of {[*SETS, *OTHER_SETS, 'proofs']}")
     parser.add_argument("--alone", action="store_true", help="leave the peer out")
-    parser.add_argument("--seconds", type=float, help="in place of each set's own limit")
     given = parser.parse_args()
     harness.compile_kernels()
     names = [name for name in given.sets if name != "proofs"]

@@ -41,6 +41,7 @@ def parser(description: str | None) -> argparse.ArgumentParser:
     found.add_argument("--shared", type=Path, default=Path("../shared"), help="has benchmarks/ and plants/")
     found.add_argument("--workers", type=int, default=2)
     found.add_argument("--seed", type=int, default=0)
+    found.add_argument("--time-share", type=float, default=1.0, help="give each run only this share of its time limit")
     return found
 
 
@@ -50,7 +51,7 @@ def compile_kernels() -> None:
 
 def solve(arguments: Sequence[object], seconds: float, common: argparse.Namespace) -> Run:
     """Time `shop solve` from its start to its exit."""
-    limits = ["--time-limit", seconds, "--workers", common.workers, "--seed", common.seed]
+    limits = ["--time-limit", seconds * common.time_share, "--workers", common.workers, "--seed", common.seed]
     return measure(["-m", "shoplang", "solve", *arguments, *limits, "--json", "--progress"], 2 * seconds + 30)
 
 

@@ -28,7 +28,7 @@ def mill(given: argparse.Namespace, name: str, durations: str, expected: bool = 
 
 
 def solve(given: argparse.Namespace, model: shoplang.Model, seconds: float) -> shoplang.Result:
-    return shoplang.solve(model, time_limit=seconds, workers=given.workers, seed=given.seed)
+    return shoplang.solve(model, time_limit=seconds * given.time_share, workers=given.workers, seed=given.seed)
 
 
 def interval(found: Spread) -> str:

@@ -54,7 +54,7 @@ def main() -> None:
         finish(start("pytest", *sys.argv[1:]))
         return
     finish(start("ruff", "check"), start("ruff", "format", "--check"), start("mypy"), kernels)
-    finish(start("shop", "test", "examples", *(f"--backend={name}" for name in BACKENDS)))
+    finish(start("shop", "test", "examples", "--time-limit=15", *(f"--backend={name}" for name in BACKENDS)))
     finish(start("pytest", "--quiet", "--numprocesses=auto", "--dist=worksteal", "--durations=10"))
 
 

@@ -2,6 +2,7 @@
 
 import gc
 import os
+import signal
 import sys
 import threading
 import traceback
@@ -85,6 +86,7 @@ def _as_fault(error: Exception, arguments: Sequence[str]) -> ShopError:
 
 
 def run_and_exit() -> NoReturn:
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a script's background job would inherit it ignored
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")

@@ -102,7 +102,7 @@ def test_a_plan_that_breaks_a_rule_is_never_shown(write, monkeypatch):
 
 
 def test_the_same_seed_and_iterations_give_the_same_plan(write):
-    path = write(job_shop(8, 6, seed=1))
+    path = write(job_shop(15, 12, seed=1))
     plans = [shop("solve", path, "--iterations", 500, "--seed", seed, "--json").json for seed in (1, 1, 2)]
     assert plans[0]["operations"] == plans[1]["operations"] != plans[2]["operations"]
 

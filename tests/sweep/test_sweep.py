@@ -120,7 +120,7 @@ def test_a_dask_cluster_finishes_the_sweep_when_a_worker_is_killed(model, tmp_pa
         client = stack.enter_context(Client(scheduler_file=str(found), timeout=120))
         client.wait_for_workers(2, timeout=120)
         victim, pid = next(iter(client.run(os.getpid).items()))
-        options = ["--vary", "seed=1..4", "--backend", "cpsat", "--time-limit", 2, "--json"]
+        options = ["--vary", "seed=1..4", "--backend", "cpsat", "--time-limit", 2, "--fresh", "--json"]
         sweep = start(
             "shoplang",
             "sweep",

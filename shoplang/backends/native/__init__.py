@@ -12,7 +12,7 @@ from shoplang.diagnostics import UnsupportedError
 
 __all__ = ["Team", "first_plan", "solve"]
 
-_FEWEST_TASKS_TO_GUIDE = 30
+_FEWEST_TASKS_TO_GUIDE = 16
 
 
 def solve(core: Core, settings: Settings, board: Board[Solution]) -> None:
@@ -33,7 +33,7 @@ def first_plan(core: Core, settings: Settings, board: Board[Solution]) -> None:
         settings, deadline=settings.deadline - settings.seconds_left + patience, iterations=None, method=None
     )
     try:
-        team = Team(core, brief, own, may_compile=False, search_seconds=min(patience / 4, len(core.tasks) / 300))
+        team = Team(core, brief, own, may_compile=False, search_seconds=min(patience / 4, 0.2 + len(core.tasks) / 300))
     except UnsupportedError:
         return
     team.start(settings.workers)
