@@ -22,10 +22,11 @@ from shoplang.diagnostics import ShopError, UnsupportedError
 from shoplang.exact import Num, simplest
 from shoplang.ir.model import Model
 from shoplang.ir.shop import Planning, Shop
+from shoplang.kernels import compiling, unit_of
 from shoplang.lowering import Lowered, lower
 from shoplang.plans.plan import Plan
 from shoplang.simulation.packing import pack_schedule
-from shoplang.simulation.sampling import sample
+from shoplang.simulation.sampling import INTERPRETED_CELLS, sample
 
 SCALE = Fraction(1, 10**6)
 
@@ -33,6 +34,8 @@ _SAMPLE_CELLS, _FEWEST_RUNS, _MOST_RUNS = 60_000, 100, 4000
 _FRESH_FACTOR = 5
 _SEARCH_SEED, _FRESH_SEED = 0x5EA2C4, 0xF2E54
 """Added to the user's seed, so that neither sample is the one that `shop simulate` draws."""
+_SECONDS_TO_COMPILE = 15
+"""With less time than this, a first run makes do with a sample that is small enough to interpret."""
 _SMALL = 150
 """Up to this many operations, moves judged by simulation are quick enough to get half the time."""
 
@@ -42,7 +45,7 @@ class Expected:
         self.model, self.shop, self.lowered, self.seed = model, shop, lowered, seed
         self.core = lowered.core
         self.operations = [index for index, task in enumerate(self.core.tasks) if task.kind is Kind.OPERATION]
-        self.runs = max(_FEWEST_RUNS, min(_MOST_RUNS, _SAMPLE_CELLS // len(self.operations)))
+        self.runs = max(_FEWEST_RUNS, min(_MOST_RUNS, _SAMPLE_CELLS // max(1, len(self.operations))))
         self.board: Board[Solution] = Board(self._judge, len(shop.objective))
 
     def on_fresh_runs(self, plan: Plan) -> tuple[Num, ...]:
@@ -53,6 +56,10 @@ class Expected:
         if backend not in ("auto", "native"):
             span = next(rank.span for rank in self.shop.objective if any(term.expected for term in rank.terms))
             raise UnsupportedError(f"`{backend}` cannot minimise an expected value", span, "use `auto` or `native`")
+        if settings.seconds_left < _SECONDS_TO_COMPILE and not unit_of("shoplang.simulation").cached:
+            compiling.request(unit_of("shoplang.simulation"))
+            self.runs = max(2, INTERPRETED_CELLS // (_FRESH_FACTOR * max(1, len(self.core.tasks))))
+            self.board.note(*compiling.SLOW_UNTIL_COMPILED)
         retime = retimer(self.core)
         share = 0.5 if len(self.operations) <= _SMALL else 0.95
         with_means = self._with_mean_lengths()
@@ -67,7 +74,13 @@ class Expected:
             self._offer(best.solution)
         chance, stale = Random(settings.seed), 0
         patience = min(settings.iterations or 10**9, 40 + 6 * len(self.operations) ** 2)
-        while self.board.best and stale < patience and settings.seconds_left and not self.board.finished.is_set():
+        while (
+            self.operations
+            and self.board.best
+            and stale < patience
+            and settings.seconds_left
+            and not self.board.finished.is_set()
+        ):
             moved = retime(self._neighbour(self.board.best.solution, chance))
             stale = 0 if self._offer(moved) and not settings.iterations else stale + 1
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from shoplang import importers
 from shoplang.compiler import load_model
+from shoplang.diagnostics import ShopError, Span
 from shoplang.ir.model import Model
 from shoplang.plans.plan import Plan
 
@@ -21,6 +22,7 @@ def load_any(path: Path, input_format: str | None = None, **options: Any) -> Mod
 def load_for_plan(
     path: Path,
     plan: Plan,
+    plan_path: Path,
     input_format: str | None = None,
     sets: Mapping[str, str] | None = None,
     data: str | None = None,
@@ -28,6 +30,10 @@ def load_for_plan(
 ) -> Model:
     """The model as it was when `plan` was made, except for what the user says anew."""
     params = {name: value for name, value in plan.params.items() if name not in (sets or {})}
-    if data is None and plan.data is not None and Path(plan.data).exists():
-        data = plan.data
+    if data is None and plan.data is not None:
+        places = (folder / plan.data for folder in (Path(), plan_path.parent, path.parent))
+        data = next((str(place) for place in places if place.exists()), None)
+        if data is None:
+            message = f"the plan was made with `--data {plan.data}`, which is not there"
+            raise ShopError(message, Span(str(plan_path)), "give `--data` again")
     return load_any(path, input_format, params=params, sets=sets, data=data, durations=durations or plan.durations)

@@ -8,6 +8,7 @@ from pathlib import Path
 from shoplang.diagnostics import ShopError, Span, UsageError
 from shoplang.files import write_atomically
 from shoplang.ir.model import Model
+from shoplang.ir.shop import Shop
 from shoplang.plans import formats
 from shoplang.plans.plan import Plan
 from shoplang.reports.report import Report, report_of
@@ -25,6 +26,13 @@ def require_target(path: Path) -> None:
     folder = next((parent for parent in path.absolute().parents if parent.exists()), path)
     if path.is_dir() or not folder.is_dir() or not os.access(folder, os.W_OK):
         raise ShopError(f"cannot write `{path}`", Span(str(path)), "name a file in a folder that you may write to")
+
+
+def seconds_to_write(model: Model, path: Path) -> float:
+    """Roughly what a report takes. A run keeps time for a JSON or CSV file anyway."""
+    operations = sum(len(job.operations) for job in model.ir.jobs) if isinstance(model.ir, Shop) else 0
+    suffix = path.suffix.lower()
+    return 0.15 + operations * (2e-4 if suffix == ".xlsx" else 5e-5) if suffix in _REPORTS else 0.0
 
 
 def save(model: Model, plan: Plan, path: Path) -> None:

@@ -71,6 +71,11 @@ class Options:
         """A method, or a run that must repeat exactly, leaves nothing to the portfolio."""
         return "native" if self.method or self.iterations else self.backend
 
+    def leaving(self, seconds: float) -> "Options":
+        """With that much of the time limit, but at most a third, kept for work that follows the run."""
+        limit = self.time_limit or (None if self.iterations else DEFAULT_SECONDS)
+        return replace(self, time_limit=limit and max(limit - seconds, limit * 2 / 3))
+
     def settings(self, started: float) -> Settings:
         seconds = self.time_limit or (math.inf if self.iterations else DEFAULT_SECONDS)
         deadline = started + min(seconds, 1e6)

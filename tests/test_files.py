@@ -13,7 +13,7 @@ def test_encodings_and_line_ends(tmp_path, encoding):
 
 
 @pytest.mark.parametrize(
-    "data", ["id\nok\n车床\n".encode("gbk"), "id\nok\nфреза\n".encode("cp1251"), "id\né\n".encode() + b"caf\xe9\n"]
+    "data", ["id\nok\n车床\n".encode("gbk"), "id\nok\nшлиф\n".encode("cp1251"), "id\né\n".encode() + b"caf\xe9\n"]
 )
 def test_text_that_would_be_misread_is_refused_with_its_line(tmp_path, data):
     (tmp_path / "a").write_bytes(data)

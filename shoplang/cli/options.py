@@ -75,7 +75,7 @@ def model_and_plan(
     from shoplang.loading import load_for_plan
     from shoplang.plans.formats import read_plan
 
-    model = load_for_plan(path, read_plan(plan_path), input_format, pairs("--set", sets), data, durations)
+    model = load_for_plan(path, read_plan(plan_path), plan_path, input_format, pairs("--set", sets), data, durations)
     return model, read_plan(plan_path, model)
 
 

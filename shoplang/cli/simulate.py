@@ -33,13 +33,14 @@ def command(
     data: options.Data = None,
     durations: options.Durations = None,
     input_format: options.InputFormat = None,
+    now: options.Now = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Run a plan many times under the model's breaks and random times."""
     from shoplang.simulation import simulate
 
     model, plan = options.model_and_plan(path, plan_path, sets, data, durations, input_format)
-    simulation = simulate(model, plan, runs, seed, workers, early)
+    simulation = simulate(model, options.as_of(model, plan, now), runs, seed, workers, early)
     if as_json:
         print_json(simulation.to_json())
     else:

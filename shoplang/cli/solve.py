@@ -50,6 +50,7 @@ def command(
     model, first = options.model_and_any_plan(path, earlier, sets, data, durations, input_format)
     for output in outputs or ():
         model.require_not_input(output, actuals)
+    chosen = chosen.leaving(sum(saving.seconds_to_write(model, output) for output in outputs or ()))
     with live_progress(progress) as watch:
         if all(each is None for each in (first, now, freeze, actuals)):
             plan = solving.solve(model, chosen, started=cli.STARTED, watch=watch)

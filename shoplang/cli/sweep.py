@@ -91,4 +91,5 @@ def command(
         print("\n".join(tables.lines(document)))
     if document["status"] == "incomplete":
         return 130
-    return 1 if any(point["status"] == "error" for point in document["points"]) else 0
+    code: int = max((point.get("exit_code", 0) for point in document["points"]), default=0)
+    return code

@@ -1,10 +1,12 @@
 """A minimal set of rules that leave no plan, by QuickXplain (Junker 2004), and the least easing of each that helps."""
 
 import time
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from shoplang import solving
+from shoplang.diagnostics import UnsupportedError
 from shoplang.exact import Num, show, simplest
 from shoplang.explain.easing import Easing, eased
 from shoplang.explain.rules import Rule, rules_of
@@ -26,7 +28,7 @@ class Remedy(NamedTuple):
     def __str__(self) -> str:
         if self.amount is None or self.rule.remedy is None:
             return "drop this rule"
-        return self.rule.remedy.format(f"{show(self.amount)} {self.rule.unit}".strip())
+        return self.rule.remedy.format(f"{show(abs(self.amount))} {self.rule.unit}".strip())
 
 
 @dataclass(frozen=True)
@@ -62,7 +64,8 @@ class Explainer:
         self._all = rules
         found = [] if self._clashes([]) else self._minimal([], rules)
         is_minimal = self.is_sure
-        remedies = filter(None, (self._remedy(rule, found) for rule in found))
+        ways = ([self._remedy(way, found) for way in _directions(rule)] for rule in found)
+        remedies = filter(None, (min(filter(None, own), key=_size, default=None) for own in ways))
         return Clash(found, is_minimal, sorted(remedies, key=_size))
 
     def _without_others(self, kept: list[Rule]) -> Easing:
@@ -70,7 +73,10 @@ class Explainer:
         return {rule.key: None for rule in self._all if rule.key not in keys}
 
     def _status(self, easing: Easing) -> str:
-        return self.first_plan(easing, _SHARE_OF_A_TRY).status if time.monotonic() < self.deadline else "unknown"
+        with suppress(UnsupportedError):  # an easing may be too large to count
+            if time.monotonic() < self.deadline:
+                return self.first_plan(easing, _SHARE_OF_A_TRY).status
+        return "unknown"
 
     def _clashes(self, kept: list[Rule]) -> bool:
         status = self._status(self._without_others(kept))
@@ -107,6 +113,11 @@ class Explainer:
         return Remedy(rule, simplest(enough * rule.step), is_enough)
 
 
+def _directions(rule: Rule) -> list[Rule]:
+    """A pinned start may move either way."""
+    return [rule, rule._replace(remedy="pin it {} sooner", step=-rule.step)] if rule.key[0] == "start" else [rule]
+
+
 def _size(remedy: Remedy) -> tuple[bool, bool, bool, Num]:
     """Moving a time is less of a change than adding people or material."""
-    return not remedy.is_enough, remedy.amount is None, not remedy.rule.unit, remedy.amount or 0
+    return not remedy.is_enough, remedy.amount is None, not remedy.rule.unit, abs(remedy.amount or 0)

@@ -86,7 +86,7 @@ class _Easer:
             calendar=replace(calendar, values=values),
             ready=self.floor(resource.ready, "ready", name),
             budget=self.top(resource.budget, "budget", name),
-            most=None if most is None else most + more,
+            most=most if most is None or self.easing.get(("size", name), 0) is not None else most + more,
         )
 
     def job(self, job: Job) -> Job:
@@ -109,7 +109,7 @@ class _Easer:
             wait=wait,
             release=self.floor(op.release, "release", name),
             deadline=self.top(op.deadline, "deadline", name),
-            start=self.top(op.start, "start", name),
+            start=(start := self.top(op.start, "start", name)) and max(0, start),
             after=self.each(op.after, ("after", name)),
         )
 

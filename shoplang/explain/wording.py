@@ -19,7 +19,7 @@ _MOST_JOBS, _MOST_LINKS, _MOST_RULES = 10, 10, 40
 
 def clash_lines(clash: Clash) -> Iterator[str]:
     if not clash.rules:
-        yield "There is no plan, whatever the dates and limits: the jobs' own holds, moves and needs exclude each other."
+        yield "There is no plan, whatever the dates and limits: the jobs' holds, moves and needs exclude each other."
         return
     needed = "each one is needed for that" if clash.is_minimal else "time ran out before the set was made minimal"
     yield f"There is no plan, because of {counted(len(clash.rules), 'rule')} ({needed}):"

@@ -81,8 +81,10 @@ def _gains_from_longer_slots(draft: Draft) -> bool:
     """Ladders leave out slots that are longer and no safer. Those can only help where idle time is unwelcome."""
     shop = draft.shop
     sums = [rank.terms for rank in shop.objective] + [cap.terms for cap in shop.caps]
+    metrics = {term.metric for terms in sums for term in terms}
     return (
-        any(term.metric == "waiting" for terms in sums for term in terms)
+        "waiting" in metrics
+        or ("earliness" in metrics and (bool(shop.time_rules) or any(work.pinned for work, _ in draft.operations())))
         or any(op.wait and op.wait.most is not None for _, op in draft.operations())
         or any(rule.later is not None and rule.later.edge == "end" for rule in shop.time_rules)
         or any(resource.most is not None for resource in shop.resources)

@@ -42,7 +42,7 @@ def resources_left(context: Context) -> Iterator[Resource]:
             stepping[name] = max(stepping[name], step.end)
     for resource in context.shop.resources:
         if resource.kind == "stock":
-            yield _stock(resource, context.now, net[resource.name])
+            yield _stock(context, resource, net[resource.name])
             continue
         left = _pool(context, resource) if resource.kind == "pool" else _machine(context, resource, stepping)
         if resource.budget is not None:
@@ -51,8 +51,23 @@ def resources_left(context: Context) -> Iterator[Resource]:
         yield left
 
 
-def _stock(stock: Resource, now: Num, net: Num) -> Resource:
-    return replace(stock, calendar=edited(stock.calendar, [now], lambda time: stock.calendar.at(max(time, now)) + net))
+def _stock(context: Context, stock: Resource, net: Num) -> Resource:
+    """Its bounds are not checked on the past. What has been taken beyond its level is lent, until work under way
+    pays it back, or else for good."""
+    now = context.now
+    short = max(0, -stock.calendar.at(now) - net)
+    giving = [run for run in context.past.runs if any(each.stock == stock.name for each in run.mode.produces)]
+    running = [run for run in giving if context.is_running(run)]
+    coming = sum(each.amount for run in running for each in run.mode.produces if each.stock == stock.name)
+    repaid = max((run.end for run in running), default=now)
+    if short > coming:
+        context.warn(f"more of `{stock.name}` has been taken than it had, so it counts as empty", stock.span)
+
+    def level(time: Num) -> Num:
+        lent = short if time < repaid else max(0, short - coming)
+        return 0 if time < now else stock.calendar.at(time) + net + lent
+
+    return replace(stock, calendar=edited(stock.calendar, [now, repaid], level))
 
 
 def _pool(context: Context, pool: Resource) -> Resource:

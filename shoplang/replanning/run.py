@@ -1,5 +1,6 @@
 """Solving from an earlier plan."""
 
+import time
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TypeVar
@@ -70,7 +71,9 @@ def replan(
         record = Replan(start.source, earlier=earlier.operations, earlier_holds=earlier.holds)
         whole = replace(model, ir=with_baseline(shop, record))
         return replace(solving.solve(whole, options, started=started, watch=watch, first=earlier), replan=record)
+    clock = time.thread_time()
     remainder, record = _remainder(shop, start, earlier)
+    options = options.leaving(2 * (time.thread_time() - clock))  # the last check builds the remainder again
     left = replace(model, ir=remainder.shop, warnings=(*model.warnings, *remainder.notes))
     plan = solving.solve(left, options, started=started, watch=watch, first=remainder.cut(earlier))
     plan = replace(remainder.join(plan) if plan.objective is not None else plan, now=remainder.facts.now, replan=record)
@@ -127,8 +130,8 @@ def _on_clock_of(shop: Shop, plan: Plan) -> Plan:
     if scale == 1 and not shift:
         return plan
 
-    def moved(time: Num) -> Num:
-        return simplest(time * scale + shift)
+    def moved(when: Num) -> Num:
+        return simplest(when * scale + shift)
 
     def timed(row: Row) -> Row:
         if isinstance(row, OperationRow | SetupRow):

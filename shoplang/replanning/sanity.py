@@ -23,7 +23,9 @@ class Sanity:
         self.not_begun: dict[Run, str] = {}
         """Work that was planned to begin but cannot have, and why. Each one may keep another from beginning."""
         while found := {
-            run: why for run, why in (*self._in_jobs(), *self._on_resources()) if run not in self.not_begun
+            run: why
+            for run, why in (*self._in_jobs(), *self._on_resources(), *self._of_stocks())
+            if run not in self.not_begun
         }:
             for run, why in found.items():
                 if run in self.reported:
@@ -90,3 +92,20 @@ class Sanity:
                 left -= turn.resources[name]
                 if left < 0 and isinstance(turn, Kept) and first_run(turn) not in self.reported:
                     yield first_run(turn), f"all of `{name}` is still held"
+
+    def _of_stocks(self) -> Iterator[tuple[Run, str]]:
+        """While a stock is short, the last of those that were only planned to take from it has not."""
+        runs = sorted((run for run in self.schedule.runs if run not in self.not_begun), key=lambda run: run.start)
+        for stock in (each for each in self.schedule.shop.resources if each.kind == "stock"):
+            takers = [(run, each.amount) for run in runs for each in run.mode.consumes if each.stock == stock.name]
+            given = (
+                each.amount
+                for run in filter(self._has_ended, runs)
+                for each in run.mode.produces
+                if each.stock == stock.name
+            )
+            level = stock.calendar.at(self.now) + sum(given) - sum(amount for _, amount in takers)
+            for run, amount in reversed(takers if self.reported else []):
+                if level < 0 and run not in self.reported:
+                    level += amount
+                    yield run, f"there is too little `{stock.name}`"

@@ -20,7 +20,7 @@ from shoplang.simulation.tables import Outcome, State
 BREACHES = ("deadlines", "windows", "rules", "stocks", "stuck")
 
 _BATCH_CELLS = 200_000
-_INTERPRETED_CELLS = 3_000
+INTERPRETED_CELLS = 3_000
 """Fewer tasks than this, over all runs, are not worth loading the compiled kernel for."""
 
 
@@ -37,7 +37,7 @@ class Sample(NamedTuple):
 
 def sample(packed: Packed, runs: int, seed: int, workers: int | None = None) -> Sample:
     tasks = max(1, len(packed.network.tasks))
-    if runs * tasks > _INTERPRETED_CELLS and not unit_of(__package__).active:
+    if runs * tasks > INTERPRETED_CELLS and not unit_of(__package__).active:
         compiling.compile_now(unit_of(__package__))
     reducer, size = _Reducer(packed), max(1, _BATCH_CELLS // tasks)
 
@@ -119,6 +119,8 @@ class _Reducer:
         return ints(min(time * tick.denominator // tick.numerator, 2**61) for time in times)
 
     def _ends(self, outcome: Outcome) -> Ints:
+        if not self.operations:
+            return outcome.end[:, :0]
         return np.maximum.reduceat(outcome.end[:, : self.operations], self.firsts, axis=1)
 
     def _lateness(self, outcome: Outcome) -> Ints:

@@ -7,6 +7,7 @@ from shoplang.diagnostics import UnsupportedError
 from shoplang.sweep.points import Job, Result, failure, work_on
 
 _CONNECT_SECONDS = 10
+_WORKER_SECONDS = 120
 
 
 def run_on_cluster(jobs: Iterator[tuple[int, Job]], address: str) -> Iterator[tuple[int, Result]]:
@@ -21,6 +22,11 @@ def run_on_cluster(jobs: Iterator[tuple[int, Job]], address: str) -> Iterator[tu
         hint = "give the address that `dask scheduler` prints, such as tcp://host:8786"
         raise UnsupportedError(f"cannot reach a Dask scheduler at `{address}`: {error}", hint=hint) from None
     with client:
+        try:
+            client.wait_for_workers(1, timeout=_WORKER_SECONDS)
+        except TimeoutError:
+            message = f"the cluster at `{address}` has had no worker for {_WORKER_SECONDS} s"
+            raise UnsupportedError(message, hint=f"start one: dask worker {address}") from None
         numbers: dict[Any, int] = {}
         finished = as_completed()
         while True:

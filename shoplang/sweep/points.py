@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from shoplang import solving
-from shoplang.diagnostics import ShopError, UsageError
+from shoplang.diagnostics import InternalError, ShopError, UsageError
 from shoplang.ir.dump import read_ir
 from shoplang.plans.document import to_json
 
@@ -48,11 +48,19 @@ class Job:
     model: str
     options: solving.Options
     runs: int | None
+    luck: int
+    """The simulation's seed, which all points share."""
 
     @property
     def key(self) -> str:
         """The same for two jobs that ask the same of the same release."""
-        asked = [metadata.version("shoplang"), self.model, asdict(self.options) | {"workers": None}, self.runs]
+        asked = [
+            metadata.version("shoplang"),
+            self.model,
+            asdict(self.options) | {"workers": None},
+            self.runs,
+            self.luck,
+        ]
         return hashlib.sha256(json.dumps(asked).encode()).hexdigest()[:32]
 
 
@@ -67,14 +75,15 @@ def work_on(job: Job) -> Result:
         if job.runs and plan.objective is not None:
             from shoplang.simulation import simulate
 
-            found = simulate(model, plan, job.runs, workers=job.options.workers)
+            found = simulate(model, plan, job.runs, job.luck, workers=job.options.workers)
             result["simulated"] = {name: each.mean for name, each in found.metrics.items()} | {"on_plan": found.on_plan}
     except ShopError as error:
-        return failure(str(error))
+        return failure(str(error), error.exit_code)
     except Exception as error:
         return failure(f"{type(error).__name__}: {error}")
     return result
 
 
-def failure(message: str) -> Result:
-    return {"status": "error", "objective": None, "bound": [], "metrics": {}, "simulated": None, "message": message}
+def failure(message: str, exit_code: int = InternalError.exit_code) -> Result:
+    empty: Result = {"objective": None, "bound": [], "metrics": {}, "simulated": None}
+    return {"status": "error", **empty, "message": message, "exit_code": exit_code}

@@ -74,9 +74,9 @@ class Study:
                 self._model = self.load(params, values.get("durations"))
             except ShopError as fault:
                 faults.append(fault)
-                self._record(number, failure(str(fault)))
+                self._record(number, failure(str(fault), fault.exit_code))
                 continue
-            job = Job(dump_ir(self._model), options, self.runs)
+            job = Job(dump_ir(self._model), options, self.runs, self.options.seed)
             if not self.fresh and (result := store.recall(job)):
                 self.recalled += 1
                 self._record(number, result)

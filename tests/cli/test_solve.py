@@ -141,3 +141,14 @@ def test_no_command_writes_over_the_models_own_data(tmp_path, command):
 def test_only_the_operations_that_lack_a_crew_are_blamed(write):
     text = "pool baker { size: 0 }; machine oven\njob b[1..9] { op mix on baker takes 1\nop bake on oven takes 1 }"
     assert [each["line"] for each in shop("check", write(text), "--json").json["diagnostics"]] == [2]
+
+
+def test_a_plan_finds_its_data_from_another_folder_or_says_that_it_cannot(tmp_path, monkeypatch):
+    (tmp_path / "week").mkdir()
+    (tmp_path / "week/orders.csv").write_text("id,pieces,colour,due\nZ,4,red,1\n")
+    monkeypatch.chdir(tmp_path)
+    shop("solve", BRACKETS, "--data", "week", "-o", "plan.json")
+    monkeypatch.chdir(ROOT)
+    assert shop("verify", BRACKETS, tmp_path / "plan.json").code == 0
+    shutil.rmtree(tmp_path / "week")
+    assert "give `--data` again" in shop("verify", BRACKETS, tmp_path / "plan.json").err

@@ -63,3 +63,8 @@ def test_a_late_job_is_followed_back_to_its_cause(explain):
         ("a", "cut", "`saw` to be ready"),
     ]
     assert "it waited for `saw`, behind `a.cut`" in explain(text).out
+
+
+def test_a_pinned_start_may_move_sooner(explain):
+    found = explain("job a { op run takes 10 { start: 50; release: 2\ndeadline: 55 } }", "--json").json
+    assert {each["remedy"] for each in found["relaxations"]} == {"pin it 5 min sooner", "move this deadline by 5 min"}

@@ -85,7 +85,10 @@ def solve(text, **options):
     return shoplang.solve(model_of(text), backend="cpsat", **options)
 
 
-QUEUE = "machine m[1..2]\njob a {{ due: {}; op run on m[1] takes 2 }}\njob b {{ due: {}; op run on m[1] takes 2 }}\nminimize tardiness"
+QUEUE = """machine m[1..2]
+job a {{ due: {}; op run on m[1] takes 2 }}
+job b {{ due: {}; op run on m[1] takes 2 }}
+minimize tardiness"""
 
 
 def test_frozen_work_keeps_its_order():
@@ -101,7 +104,10 @@ def test_a_plan_that_still_fits_is_never_made_worse():
 
 
 def test_a_plan_under_another_start_date_is_shifted():
-    text = 'shop {{ unit: h; start: "{}" }}\nmachine m\njob a[1..3] {{ due: {}; op run on m takes 10 }}\nminimize tardiness'
+    text = """shop {{ unit: h; start: "{}" }}
+    machine m
+    job a[1..3] {{ due: {}; op run on m takes 10 }}
+    minimize tardiness"""
     first = solve(text.format("2027-01-04 00:00", 24))
     second = solve(text.format("2027-01-05 00:00", 0), from_plan=first, now=0)
     assert sorted((row.start, row.end) for row in second.operations) == [(-24, -14), (-14, -4), (-4, 6)]
@@ -150,3 +156,20 @@ def test_a_late_end_that_contradicts_the_plan_is_pointed_out():
     ]
     with pytest.raises(shoplang.ShopError, match="before 5, when the earlier plan was made"):
         solve(text, from_plan=plan, now=3)
+
+
+HANDOVER = """stock buffer { max: 1 }
+job a { op make takes 10 { produces: 2 * buffer } }
+job b { op use takes 10 { consumes: 2 * buffer } }"""
+
+
+@pytest.mark.parametrize(
+    ("now", "actuals", "makespan"),
+    [
+        (10, [], 20),
+        (12, [{"job": "a", "op": "make", "start": 0, "remaining": 5}], 27),
+        (12, [{"job": "a", "op": "make", "start": 0, "remaining": 5}, {"job": "b", "op": "use", "start": 10}], 20),
+    ],
+)
+def test_a_stock_is_not_checked_on_the_past(now, actuals, makespan):
+    assert solve(HANDOVER, from_plan=solve(HANDOVER), now=now, actuals=actuals).objective == (makespan,)

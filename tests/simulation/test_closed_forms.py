@@ -40,7 +40,8 @@ def test_distributions(time, mean, deviation):
 @pytest.mark.parametrize("crew", ["", "; by: fitter"])
 def test_delay_is_a_compound_poisson_sum(crew):
     found = simulate(
-        f"pool fitter\njob a {{ op run takes 60 {{ breaks jam {{ rate: 1 / 20; repair: exponential(4){crew} }} }} }}\nplan nominal"
+        f"""pool fitter; plan nominal
+        job a {{ op run takes 60 {{ breaks jam {{ rate: 1 / 20; repair: exponential(4){crew} }} }} }}"""
     )
     assert_near(found.metrics["makespan"], 60 + 3 * 4, (3 * 2 * 4**2) ** 0.5)
     assert found.on_plan == pytest.approx(exp(-3), abs=0.006)
@@ -48,7 +49,8 @@ def test_delay_is_a_compound_poisson_sum(crew):
 
 def test_repairs_wait_for_their_crew():
     """Two looms and one fitter: in the long run each loom works 15/29 of the time, by the machine repair model."""
-    text = "pool fitter\njob a[1..2] { op run takes 3000 { breaks jam { rate: 1; repair: exponential(2 / 3); by: fitter } } }"
+    text = """pool fitter
+    job a[1..2] { op run takes 3000 { breaks jam { rate: 1; repair: exponential(2 / 3); by: fitter } } }"""
     assert simulate(text, runs=40).metrics["work"].mean == pytest.approx(6000 * (29 / 15), rel=0.01)
 
 
@@ -142,3 +144,13 @@ def test_the_command_reports_in_json_and_in_text(tmp_path):
     assert found["runs"] == 50
     assert found["metrics"]["tardiness"]["ci95"][0] < found["metrics"]["tardiness"]["mean"]
     assert "Chance of being late" in shop("simulate", tmp_path / "model.shop", tmp_path / "plan.json").out
+
+
+def test_no_proof_is_claimed_where_a_longer_slot_could_help():
+    text = "job a { due: 100; op run takes uniform(8, 12) { start: 0 } }\nplan confidence(0.9)\nminimize earliness"
+    plan = solve_model(model_of(text))
+    assert (plan.status, plan.bound) == ("feasible", (None,))
+
+
+def test_the_expected_value_of_no_jobs():
+    assert solve_model(model_of("machine m\nminimize expected(makespan)"), "auto").objective == (0,)

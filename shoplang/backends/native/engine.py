@@ -18,6 +18,7 @@ class Search(Protocol):
         An iteration is a small step (a move tried, a job inserted), so that the runner can keep the time limit
         by calling this for some hundredths of a second at a time. `progress` is the share of the run that has
         passed, from 0 to 1, for engines that cool down. An engine never reads a clock.
+        Where its steps differ widely in cost, it may make fewer than asked, to keep a call short.
         """
 
     def value(self) -> tuple[int, ...] | None:

@@ -47,6 +47,9 @@ _AMPLE = 20
 _LEAN_SPEED, _REPORTS = 8, 24
 """Lanes and permutations make this many moves for one of a list. Lanes are decoded this often in a stage."""
 _TOUR_MOVES, _MOST_TOUR_MOVES = 300, 10**7
+_MOST_WORK, _LANE_WORK = 400_000, 4
+"""A call ends after about this many tasks were timed. Else as many moves as lanes make in a slice would take seconds
+in the stage that follows them."""
 
 
 class ListSearch:
@@ -57,13 +60,13 @@ class ListSearch:
         self.walker = Walker(problem, generator(seed, worker))
         self.crews = crews_of(problem)
         self.done, self.searches = False, method in (None, "local")
-        self.allowed, self.progress = 0, 0.0
+        self.allowed, self.progress, self.work = 0, 0.0, 0
         self.offered: Solution | None = None
         self.story = self._local() if self.searches else self._baseline()
 
     def advance(self, iterations: int, progress: float) -> None:
-        self.allowed, self.progress = iterations, progress
-        while self.allowed > 0 and not self.done:
+        self.allowed, self.progress, self.work = iterations, progress, 0
+        while self.allowed > 0 and not self.done and self.work < _MOST_WORK:
             self.allowed -= next(self.story)
 
     def value(self) -> tuple[int, ...] | None:
@@ -212,7 +215,7 @@ class ListSearch:
     def _lanes(self, crews: Ints, moves: int, until: float) -> Story:
         self._resume(0, Style.BY_TIME)
         lanes, reports = LaneSearch(self.walker, crews), 1
-        for count, cooled, expected in self._cooling(moves, until):
+        for count, cooled, expected in self._cooling(moves, until, in_lanes=True):
             lanes.anneal(
                 count, _temperature(lanes.grain, _LANE_HEAT, cooled, expected / len(self.problem.order) ** 1.5), cooled
             )
@@ -234,12 +237,14 @@ class ListSearch:
         """The progress at which that share of the run from now to `until` has passed."""
         return self.progress + share * (until - self.progress)
 
-    def _cooling(self, moves: int, until: float, stretches: bool = True) -> Iterator[tuple[int, float, float]]:
+    def _cooling(
+        self, moves: int, until: float, stretches: bool = True, in_lanes: bool = False
+    ) -> Iterator[tuple[int, float, float]]:
         """The slices of a stage: their moves, how far the stage has come, and how many moves it is likely to get.
 
         It ends after `moves` or at the progress `until`; at the latter alone, once that looks to be not far off.
         """
-        since, done = self.progress, 0
+        since, done, work = self.progress, 0, _LANE_WORK if in_lanes else len(self.problem.order) + 1
         while True:
             by_moves = done / max(moves, 1)
             by_time = (self.progress - since) / (until - since) if until - since > 1e-3 else 0.0
@@ -247,7 +252,8 @@ class ListSearch:
             cooled = by_time if timed else by_moves
             if cooled >= 1 and done:
                 return
-            count = min(self.allowed, moves // 32 + 4)
+            count = min(self.allowed, moves // 32 + 4, _MOST_WORK // work + 1)
+            self.work += count * work
             yield count, min(cooled, 1.0), done / by_time if timed else moves
             done += count
 
