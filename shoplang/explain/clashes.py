@@ -28,7 +28,7 @@ class Remedy(NamedTuple):
     def __str__(self) -> str:
         if self.amount is None or self.rule.remedy is None:
             return "drop this rule"
-        return self.rule.remedy.format(f"{show(abs(self.amount))} {self.rule.unit}".strip())
+        return self.rule.remedy.format(f"{show(max(self.amount, -self.amount))} {self.rule.unit}".strip())
 
 
 @dataclass(frozen=True)
@@ -118,6 +118,6 @@ def _directions(rule: Rule) -> list[Rule]:
     return [rule, rule._replace(remedy="pin it {} sooner", step=-rule.step)] if rule.key[0] == "start" else [rule]
 
 
-def _size(remedy: Remedy) -> tuple[bool, bool, bool, Num]:
+def _size(remedy: Remedy) -> tuple[bool, bool, bool, float]:
     """Moving a time is less of a change than adding people or material."""
-    return not remedy.is_enough, remedy.amount is None, not remedy.rule.unit, abs(remedy.amount or 0)
+    return not remedy.is_enough, remedy.amount is None, not remedy.rule.unit, abs(float(remedy.amount or 0))

@@ -20,8 +20,9 @@ PACKAGES = (
     "shoplang.backends.native.network",
     "shoplang.backends.native.flow",
     "shoplang.backends.native.project",
-    "shoplang.simulation",
     "shoplang.lines.native",
+    "shoplang.simulation",
+    "shoplang.backends.native.carrier",
 )
 
 SLOW_UNTIL_COMPILED = (

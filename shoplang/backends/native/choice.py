@@ -11,7 +11,7 @@ from shoplang.core.windows import Windows
 from shoplang.diagnostics import UnsupportedError
 from shoplang.kernels import Unit, unit_of
 
-ENGINES = ("flow", "graph", "project", "listing", "network")
+ENGINES = ("flow", "graph", "project", "carrier", "listing", "network")
 """From the most specialised to the one that takes every model."""
 
 _SMALL = 80
@@ -34,7 +34,8 @@ def choose(core: Core, method: str | None) -> list[Chosen]:
         starter = engine.prepare(core, method)
         if starter is not None:
             chosen.append(Chosen(name, unit_of(package), starter))
-            if name != "listing" or method not in (None, "local") or len(core.tasks) > _SMALL:
+            is_small = method in (None, "local") and len(core.tasks) <= _SMALL
+            if name != "carrier" and not (name == "listing" and is_small):  # a beam ends, and may find nothing
                 break
     if not chosen:
         message = f"the native search cannot take this model{f' with `--method {method}`' if method else ''}"

@@ -10,7 +10,11 @@ from shoplang.core.model import Core, Solution
 
 
 class Search(Protocol):
-    """One worker's search. All its state is in arrays of its own, and all its chance comes from its seed."""
+    """One worker's search. All its state is in arrays of its own, and all its chance comes from its seed.
+
+    One that can run out of things to try has an attribute `done`. One that has then tried everything sets `proved`:
+    its value is optimal in the first rank.
+    """
 
     def advance(self, iterations: int, progress: float) -> None:
         """Search on. The first iterations build a first solution.

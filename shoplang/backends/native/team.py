@@ -81,6 +81,7 @@ class _Worker(threading.Thread):
                 self.searches = [chosen.start(self.settings.seed, self.number) for chosen in self.engines]
                 if self.settings.iterations is None:
                     self._search_by_clock()
+                    self._join_the_others()
                 else:
                     self._search_by_count(self.settings.iterations)
         except Exception as failure:
@@ -92,6 +93,8 @@ class _Worker(threading.Thread):
             value, best = search.value(), self.board.best
             if value is not None and (best is None or value < best.value):
                 self.board.offer(search.best(), "native")
+            if value is not None and getattr(search, "proved", False):
+                self.board.raise_bound(0, value[0])
 
     def _search_by_clock(self) -> None:
         sizes = [1] * len(self.searches)
@@ -107,6 +110,14 @@ class _Worker(threading.Thread):
             if self.team.search_seconds is not None and self._progress(began) >= 1 and self.board.best:
                 break
         self.post()
+
+    def _join_the_others(self) -> None:
+        """A worker whose engine has run out of things to try goes on with the most general one."""
+        general = self.team.engines[-1]
+        if general not in self.engines and all(getattr(search, "done", False) for search in self.searches):
+            self.engines, self.searches = [general], [general.start(self.settings.seed, self.number)]
+            self._adopted = None
+            self._search_by_clock()
 
     def _progress(self, began: float) -> float:
         seconds = self.team.search_seconds or self.settings.deadline - began

@@ -67,7 +67,8 @@ def pack(core: Core) -> Project | None:
             load[index] += length[index] * units / sizes[resource]
     measure = core.objective[0]
     heads = np.stack([release, filled(count)])
-    pools = demand, capacity | guards, guards, load / (load.sum() or 1)
+    load /= load.sum() or 1
+    pools = demand, capacity | guards, guards, load
     return Project(length, heads, *_arcs(core), *pools, urgency, horizon, measure.makespan, measure.constant)
 
 
