@@ -239,3 +239,12 @@ def test_it_leaves_to_the_list_engine_what_that_does_better():
 def test_tabu_search_needs_an_objective_that_is_a_longest_path():
     assert graph.prepare(core_of(shop_text(0, (), "max_tardiness")), "tabu") is not None
     assert graph.prepare(core_of(shop_text(0, (), "tardiness")), "tabu") is None
+
+
+def test_sums_over_jobs_that_flow_one_way_are_left_to_the_list_search():
+    job = "job {0} {{ op x on m[{1}] takes 1; op y on m[{2}] takes 2 }}\n"
+    one_way, crossing = (
+        f"machine m[1..2]\n{job.format('a', 1, 2)}{job.format('b', *route)}" for route in ((1, 2), (2, 1))
+    )
+    assert graph.prepare(core_of(one_way + "minimize flow_time"), None) is None
+    assert graph.prepare(core_of(crossing + "minimize flow_time"), None) is not None

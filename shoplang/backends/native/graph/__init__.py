@@ -6,10 +6,12 @@ tabu search shortens. Other objectives are annealed. Either runs inside a small 
 """
 
 from functools import partial
+from itertools import product
 
 from shoplang.backends.native.engine import Starter
 from shoplang.backends.native.graph.packing import is_longest_path, pack
 from shoplang.backends.native.graph.search import GraphSearch
+from shoplang.backends.native.listing.precedence import in_order
 from shoplang.core.model import Core, Job, Kind, Measure, Mode, Resource, Task
 from shoplang.diagnostics import Span
 
@@ -40,10 +42,21 @@ def warm() -> None:
 
 
 def _suits(core: Core) -> bool:
-    """A search over lists does better on jobs of one task, and on sums over jobs in large or flexible shops."""
+    """A search over lists does better on jobs of one task, and on sums over jobs in a shop that is large, flexible,
+    or has all its work flow one way."""
     count = len(core.tasks)
     if count <= len(core.jobs):
         return False
-    return is_longest_path(core.objective[0]) or (
-        count <= _MOST_TASKS_TO_ANNEAL and sum(len(task.modes) for task in core.tasks) <= _MOST_MODES_TO_ANNEAL * count
-    )
+    if is_longest_path(core.objective[0]):
+        return True
+    is_rigid = sum(len(task.modes) for task in core.tasks) <= _MOST_MODES_TO_ANNEAL * count
+    return count <= _MOST_TASKS_TO_ANNEAL and is_rigid and not _flows_one_way(core)
+
+
+def _flows_one_way(core: Core) -> bool:
+    """Whether the machines can be put in an order that no lag goes against."""
+    machines = [{machine for mode in task.modes for machine, _ in mode.uses} for task in core.tasks]
+    later: list[list[int]] = [[] for _ in core.resources]
+    for one, other in {pair for lag in core.lags for pair in product(machines[lag.before], machines[lag.after])}:
+        later[one].append(other)
+    return in_order(later, range(len(later))) is not None
