@@ -8,8 +8,6 @@ from shoplang.cli.output import print_json
 from shoplang.files import cache_folder
 from shoplang.reports.text import columns, printable
 
-_COMPILE = 'python -c "from shoplang.kernels.compiling import compile_all; compile_all()"'
-
 
 def command(mip_solver: options.MipSolver = "highs", as_json: options.AsJson = False) -> None:
     """Show which back ends work, and how to get the rest."""
@@ -32,7 +30,9 @@ def command(mip_solver: options.MipSolver = "highs", as_json: options.AsJson = F
     if compiled:
         print("The native kernels are compiled.")
     else:
-        print(f"The native kernels are not compiled yet. The first search starts that, and so does:\n  {_COMPILE}")
+        print(
+            "The native kernels are not compiled yet. The first search starts that, and so does `shop setup kernels`."
+        )
 
 
 def _kernels_are_compiled() -> bool:

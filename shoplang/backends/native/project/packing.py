@@ -68,8 +68,12 @@ def pack(core: Core) -> Project | None:
     measure = core.objective[0]
     heads = np.stack([release, filled(count)])
     load /= load.sum() or 1
-    pools = demand, capacity | guards, guards, load
-    return Project(length, heads, *_arcs(core), *pools, urgency, horizon, measure.makespan, measure.constant)
+    capacity |= guards
+    first, before, gap = _arcs(core)
+    factor, constant = measure.makespan, measure.constant
+    return Project(
+        length, heads, first, before, gap, demand, capacity, guards, load, urgency, horizon, factor, constant
+    )
 
 
 def _is_project(core: Core) -> bool:
