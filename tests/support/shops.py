@@ -1,5 +1,6 @@
 """Seeded shops of the classic kinds, as model text."""
 
+from itertools import pairwise
 from random import Random
 
 
@@ -37,3 +38,24 @@ def project(tasks, pools, seed):
             f"op t[{task}] on {need}{crane} takes {time} {{ after: [{after}]; release: {chance.randint(0, 6)} }}"
         )
     return "\n".join([*lines, f"require start(t[{tasks - 1}]) >= end(t[0]) + 4", "}"])
+
+
+def shop_without_slack(machines, operations, length, seed):
+    """Each machine's time up to `length` is cut into operations, and jobs chain those that are close in time."""
+    chance, pieces = Random(seed), []
+    for machine in range(machines):
+        cuts = [0, *sorted(chance.sample(range(1, length), operations - 1)), length]
+        pieces += [(start, end, machine) for start, end in pairwise(cuts)]
+    jobs = []
+    for piece in sorted(pieces):
+        idle = [job for job in jobs if job[-1][1] <= piece[0] and job[-1][2] != piece[2]]
+        if idle:
+            max(idle, key=lambda job: job[-1][1]).append(piece)
+        else:
+            jobs.append([piece])
+    chance.shuffle(jobs)
+    lines = [f"machine m[0..{machines - 1}]"]
+    for number, job in enumerate(jobs):
+        steps = (f"op o[{at}] on m[{machine}] takes {end - start}" for at, (start, end, machine) in enumerate(job))
+        lines.append(f"job j[{number}] {{ {'; '.join(steps)} }}")
+    return "\n".join(lines)

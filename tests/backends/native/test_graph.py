@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from shoplang.backends.native import graph
-from shoplang.backends.native.graph import annealing, costs, moves, tabu, timing
+from shoplang.backends.native.graph import annealing, costs, dives, moves, tabu, timing
 from shoplang.backends.native.graph.cooling import Cooling
 from shoplang.backends.native.graph.neighbours import GRAIN
 from shoplang.backends.native.graph.tabu_runs import TabuRuns
@@ -248,3 +248,22 @@ def test_sums_over_jobs_that_flow_one_way_are_left_to_the_list_search():
     )
     assert graph.prepare(core_of(one_way + "minimize flow_time"), None) is None
     assert graph.prepare(core_of(crossing + "minimize flow_time"), None) is not None
+
+
+def dived(text):
+    walker = searched(core_of(text), steps=1, iterations=1).walker
+    dispatched, walker.allowed = walker.best.longest, 1000
+    for _ in dives.dive(walker):
+        walker.allowed = 1000
+    return dispatched, walker.best.longest
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_dive_fills_every_machine_of_a_shop_without_slack(seed):
+    dispatched, found = dived(shops.shop_without_slack(20, 60, 30_000, seed))
+    assert dispatched > found == 30_000
+
+
+def test_a_dive_ends_where_no_plan_meets_the_bound():
+    dispatched, found = dived(shops.shop_without_slack(20, 60, 30_000, 0).replace("{ op", "{ release: 1; op"))
+    assert dispatched == found > 30_000

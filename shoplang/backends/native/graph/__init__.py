@@ -5,15 +5,19 @@ only gaps, and objectives that never gain from a later end. A makespan or a larg
 tabu search shortens. Other objectives are annealed. Either runs inside a small population.
 """
 
+from copy import deepcopy
 from functools import partial
 from itertools import product
 
 from shoplang.backends.native.engine import Starter
+from shoplang.backends.native.graph import diving
+from shoplang.backends.native.graph.dives import empty_floor
 from shoplang.backends.native.graph.packing import is_longest_path, pack
 from shoplang.backends.native.graph.search import GraphSearch
 from shoplang.backends.native.listing.precedence import in_order
 from shoplang.core.model import Core, Job, Kind, Measure, Mode, Resource, Task
 from shoplang.diagnostics import Span
+from shoplang.kernels.arrays import filled
 
 _MOST_TASKS_TO_ANNEAL = 1200
 _MOST_MODES_TO_ANNEAL = 1.5
@@ -37,6 +41,8 @@ def warm() -> None:
     starter = prepare(Core("", "min", 1, 1, (task,), jobs, resources, (Measure(makespan=1),) * 2, span), "genetic")
     assert starter is not None
     search = starter(0, 0)
+    assert isinstance(search, GraphSearch)
+    diving.descend(deepcopy(search.shop.graph), empty_floor(search.shop, filled(1, 1)), 1)
     for progress in 0.0, 0.9, 0.9:
         search.advance(50, progress)
 

@@ -144,3 +144,25 @@ class Floor(NamedTuple):
     """By task, how many lags into it are open."""
     stations: Rows
     queues: Ints
+
+
+DEPTH = _record("target depth tried deepest record fork reached stalled budget range spent")
+"""`tried` is the task that was last taken back at this depth, or else the number of tasks.
+
+`record` is the greatest depth of this round, and `fork` the least since that was set. The choice made there has
+`reached` a depth, `stalled` steps ago.
+"""
+
+
+class Dive(NamedTuple):
+    """The shop floor during depth-first dispatching."""
+
+    state: Rows
+    waiting: Ints
+    rings: Rows
+    """Each machine's node closes a ring of the tasks that wait for it. Its key is the time when it is free, and a
+    placed task's key is the one that its machine had before."""
+    soonest: Ints
+    """By machine, when it can next start a task."""
+    latest: Ints
+    """By machine, when it must start on the work that it has left."""

@@ -6,6 +6,7 @@ from itertools import chain
 import numpy as np
 
 from shoplang.backends.native.graph.cooling import Cooling
+from shoplang.backends.native.graph.dives import dive
 from shoplang.backends.native.graph.packing import Shop
 from shoplang.backends.native.graph.population import Population
 from shoplang.backends.native.graph.records import Plan
@@ -22,7 +23,7 @@ _MOST_MEMBERS = 20
 
 class GraphSearch:
     def __init__(self, shop: Shop, method: str | None, seed: int, worker: int) -> None:
-        self.shop, self.method = shop, method
+        self.shop, self.method, self.worker = shop, method, worker
         self.walker = Walker(shop, seed, worker)
         self._steps = self._search()
 
@@ -55,6 +56,8 @@ class GraphSearch:
         walker, ranks = self.walker, len(self.shop.core.objective)
         dispatcher = Dispatcher(walker)
         yield from dispatcher.try_rules()
+        if self.worker == 0:
+            yield from dive(walker)
         for rank in range(1, ranks):
             until = walker.progress + _RANK_SHARE * (1 - walker.progress)
             for _ in self._strategy(rank, until, dispatcher):
