@@ -36,7 +36,7 @@ def weigh_block(graph: Graph, tabu: Tabu, first: int, last: int) -> None:
         task, end = (first, last) if onward else (last, first)
         if len(graph.setups) > 1:
             while task != end:
-                _slide(graph, tabu, near, far, onward, task, -1, _FURTHEST)
+                _slide(graph, tabu, near, far, onward, task, end, _FURTHEST)
                 task = far[task]["neighbour"]
             continue
         opens, closes = not is_tight(near, task), not is_tight(far, end)
@@ -48,9 +48,14 @@ def weigh_block(graph: Graph, tabu: Tabu, first: int, last: int) -> None:
 
 @inlined
 def _slide(graph: Graph, tabu: Tabu, near: Rows, far: Rows, onward: bool, task: int, end: int, most: int) -> None:
-    """Try the task behind each of the next ones, up to `end`."""
+    """Try the task behind each of the next ones: up to the block's `end`, and with setups beyond it.
+
+    A move that changes neither end of the block can shorten it only by saving setup time. The others are left out,
+    as they are many and all look harmless, so that the search would make no other.
+    """
     behind, passed, longest = near[task]["neighbour"], far[task]["neighbour"], 0
-    reach = near[behind]["reach"]
+    reach, opens = near[behind]["reach"], not is_tight(near, task)
+    saved = near[task]["setup"] + far[task]["setup"] - _setup(graph, behind, passed, onward)
     for _ in range(most):
         if not is_free(graph, passed) or not _may_pass(near, far, task, passed):
             return
@@ -60,9 +65,10 @@ def _slide(graph: Graph, tabu: Tabu, near: Rows, far: Rows, onward: bool, task: 
         start = max(near[task]["ready"], reach + _setup(graph, passed, task, onward))
         rest = max(far[task]["ready"], far[beyond]["reach"] + _setup(graph, task, beyond, onward))
         score = GRAIN * max(longest, start + near[task]["time"] + rest)
-        if score <= tabu.choice[0]["score"]:
+        added = _setup(graph, passed, task, onward) + _setup(graph, task, beyond, onward) - far[passed]["setup"]
+        if score <= tabu.choice[0]["score"] and (opens or added < saved or (passed == end and not is_tight(far, end))):
             _offer_shift(graph, tabu, far, onward, task, signed(passed), score)
-        if passed == end or GRAIN * longest > tabu.choice[0]["score"]:
+        if (passed == end and len(graph.setups) == 1) or GRAIN * longest > tabu.choice[0]["score"]:
             return
         behind, passed = passed, beyond
 
