@@ -12,7 +12,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from shoplang.cli.output import print_diagnostics, print_json
+from shoplang.cli.output import forgiving, print_diagnostics, print_json
 from shoplang.diagnostics import InternalError, ShopError, UsageError
 
 COMMANDS = {
@@ -87,16 +87,12 @@ def _as_fault(error: Exception, arguments: Sequence[str]) -> ShopError:
 
 def run_and_exit() -> NoReturn:
     signal.signal(signal.SIGINT, signal.default_int_handler)  # a script's background job would inherit it ignored
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")
+    sys.stdout, sys.stderr = forgiving(sys.stdout), forgiving(sys.stderr)
     try:
         code = run(sys.argv[1:])
         sys.stdout.flush()
     except KeyboardInterrupt:
         code = 130
-    except BrokenPipeError:
-        os._exit(141)
     if threading.active_count() > 1:  # a solver that is slow to stop must not hold up the exit, or crash in it
         sys.stderr.flush()
         os._exit(code)

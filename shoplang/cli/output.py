@@ -1,9 +1,11 @@
 """What commands print: JSON on standard output, and diagnostics with their source lines on standard error."""
 
+import io
 import json
 import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import Any, TextIO
 
 import typer
 
@@ -14,6 +16,27 @@ from shoplang.reports.text import printable
 _COLOURS = {"error": "red", "warning": "yellow", "note": "cyan"}
 _MOST_SHOWN = 40
 _WIDEST_QUOTE = 110
+
+
+class _Outlet(io.FileIO):
+    """Drops what nobody reads any more, so that `shop solve -o plan.json | head` still saves its plan."""
+
+    def write(self, data: Any) -> int:
+        try:
+            return super().write(data)
+        except BrokenPipeError:
+            return len(data)
+
+
+def forgiving(stream: TextIO) -> TextIO:
+    """The standard stream, such that neither a character that it lacks nor a closed pipe ends the command."""
+    if not isinstance(stream, io.TextIOWrapper):
+        return stream
+    if stream.isatty():
+        stream.reconfigure(errors="replace")
+        return stream
+    outlet = io.BufferedWriter(_Outlet(stream.fileno(), "w", closefd=False))
+    return io.TextIOWrapper(outlet, stream.encoding, "replace", line_buffering=True)
 
 
 def print_json(document: object) -> None:

@@ -121,6 +121,15 @@ def test_a_terminal_shows_progress_and_ctrl_c_gives_the_best_plan(write):
     assert (process.returncode, plan["status"], len(plan["operations"])) == (0, "feasible", 400)
 
 
+def test_a_reader_that_leaves_early_does_not_cost_the_saved_plan(tmp_path):
+    reader, writer = os.pipe()
+    os.close(reader)
+    command = [sys.executable, "-m", "shoplang", "solve", BRACKETS, "--progress", "-o", tmp_path / "plan.json"]
+    code = subprocess.run(command, stdout=writer, stderr=writer).returncode
+    os.close(writer)
+    assert (code, json.loads((tmp_path / "plan.json").read_text())["status"]) == (0, "optimal")
+
+
 def test_check_loads_no_heavy_library():
     code = "import sys; from shoplang.cli.app import run; run(sys.argv[1:]); print(*sys.modules)"
     ran = subprocess.run([sys.executable, "-c", code, "check", BRACKETS], capture_output=True, text=True, check=True)
