@@ -11,7 +11,7 @@ from shoplang.core.windows import Windows
 from shoplang.diagnostics import UnsupportedError
 from shoplang.kernels import Unit, unit_of
 
-ENGINES = ("flow", "graph", "project", "carrier", "listing", "network")
+ENGINES = ("flow", "graph", "sketch", "project", "carrier", "listing", "network")
 """From the most specialised to the one that takes every model."""
 
 _SMALL = 80
@@ -20,7 +20,8 @@ _SMALL = 80
 
 class Chosen(NamedTuple):
     name: str
-    unit: Unit
+    units: tuple[Unit, ...]
+    """The first is the one that it cannot do without."""
     start: Starter
 
 
@@ -33,7 +34,7 @@ def choose(core: Core, method: str | None) -> list[Chosen]:
         engine: Engine = import_module(package)
         starter = engine.prepare(core, method)
         if starter is not None:
-            chosen.append(Chosen(name, unit_of(package), starter))
+            chosen.append(Chosen(name, tuple(map(unit_of, getattr(engine, "KERNELS", [package]))), starter))
             is_small = method in (None, "local") and len(core.tasks) <= _SMALL
             if name != "carrier" and not (name == "listing" and is_small):  # a beam ends, and may find nothing
                 break

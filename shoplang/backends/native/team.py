@@ -31,15 +31,15 @@ class Team:
         self.engine = self.engines[0].name
         self.allowed = 0
         self._workers: list[_Worker] = []
-        for chosen in self.engines:
-            if may_compile or chosen.unit.cached:
-                compiling.request(chosen.unit)
+        for unit in (unit for chosen in self.engines for unit in chosen.units):
+            if may_compile or unit.cached:
+                compiling.request(unit)
         if may_compile and not self.compiled:
             board.note(*compiling.SLOW_UNTIL_COMPILED)
 
     @property
     def compiled(self) -> bool:
-        return self.engines[0].unit.active
+        return self.engines[0].units[0].active
 
     def start(self, workers: int) -> None:
         self.resize(workers)
@@ -159,10 +159,10 @@ class _Worker(threading.Thread):
         if self.searches and all(getattr(search, "done", False) for search in self.searches):
             return False
         while not self.board.finished.is_set() and self.settings.seconds_left:
-            for chosen in self.engines:
-                if not chosen.unit.active and chosen.unit.cached:
-                    chosen.unit.activate()
-            useful = self.engines[0].unit.active or self.number < len(team.engines) or self.settings.iterations
+            for unit in (unit for chosen in self.engines for unit in chosen.units):
+                if not unit.active and unit.cached:
+                    unit.activate()
+            useful = self.engines[0].units[0].active or self.number < len(team.engines) or self.settings.iterations
             if not useful and (team.search_seconds is not None or self.settings.method is not None):
                 return False
             if useful and self.number < team.allowed:

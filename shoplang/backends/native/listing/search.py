@@ -34,7 +34,7 @@ class Heat(NamedTuple):
     last: float
 
 
-_LIST_HEAT, _POLISH_HEAT, _LANE_HEAT = Heat(1.5, 0.08), Heat(0.02, 0.003), Heat(0.25, 0.01)
+LIST_HEAT, _POLISH_HEAT, _LANE_HEAT = Heat(1.5, 0.08), Heat(0.02, 0.003), Heat(0.25, 0.01)
 _JOB_HEAT, _FILLING_HEAT, _AFTER_JOBS_HEAT = Heat(1.5, 0.1), Heat(0.15, 0.015), Heat(0.8, 0.05)
 _FIRST_ROUND, _GROWTH = 4, 2
 """The first round has this many moves for each pair of tasks, and each later one this many times more."""
@@ -54,6 +54,9 @@ in the stage that follows them."""
 
 class ListSearch:
     """For `setups`, the problem has the changeover time as a rank before the model's own."""
+
+    rules_until = 1.0
+    """Once there is a plan, no further dispatch rule is tried after this share of the run."""
 
     def __init__(self, problem: Problem, method: str | None, seed: int, worker: int) -> None:
         self.problem, self.method = problem, method
@@ -120,6 +123,7 @@ class ListSearch:
     def _local(self) -> Story:
         yield from self._best_rule()
         ranks, moves = len(self.problem.core.objective), _FIRST_ROUND * len(self.problem.order) ** 2 + 40
+        yield from self._opening(moves)
         while True:
             for warmth in (1.0, 4.0, 0.5):
                 for rank in range(ranks):
@@ -130,8 +134,12 @@ class ListSearch:
                     if rank == 0:
                         yield from self._first_rank(moves, until, warmth if self.progress < 0.05 else 1.0)
                     elif value is not None:
-                        yield from self._anneal(rank, self.walker.plainest, moves, until, _LIST_HEAT)
+                        yield from self._anneal(rank, self.walker.plainest, moves, until, LIST_HEAT)
                 moves *= _GROWTH
+
+    def _opening(self, moves: int) -> Story:
+        """What a search tries between the dispatch rules and the rounds."""
+        yield from ()
 
     def _best_rule(self) -> Story:
         walker, problem = self.walker, self.problem
@@ -142,6 +150,8 @@ class ListSearch:
         results = []
         for first in firsts:
             for rule in rules + [NEAREST] * bool(problem.core.sequences):
+                if self.progress > self.rules_until and walker.value() is not None:
+                    break
                 yield from self._dispatch(first, rule)
                 results.append((walker.standing(), Draft(walker.draft.order.copy(), walker.draft.places.copy())))
                 results = [min(results, key=lambda result: result[0])]
@@ -161,7 +171,7 @@ class ListSearch:
 
     def _first_rank(self, moves: int, until: float, warmth: float) -> Story:
         """Coarse moves come first, where the shop's structure has some, and then those of single tasks."""
-        heat = _JOB_HEAT if self.problem.core.shared_orders else _LIST_HEAT
+        heat = _JOB_HEAT if self.problem.core.shared_orders else LIST_HEAT
         heat = Heat(heat.first * warmth, heat.last)
         if self.crews is not None and warmth == 1:
             yield from self._lanes(
@@ -204,9 +214,13 @@ class ListSearch:
             walker.stand_on_jobs(tries[-1].best)
 
     def _anneal(self, rank: int, style: Style, moves: int, until: float, heat: Heat) -> Story:
-        walker, count = self.walker, len(self.problem.order)
         self._resume(rank, style)
-        units = count if style is Style.BY_TIME else len(self.problem.core.jobs)
+        units = len(self.problem.order if style is Style.BY_TIME else self.problem.core.jobs)
+        yield from self._cool(rank, units, moves, until, heat)
+
+    def _cool(self, rank: int, units: int, moves: int, until: float, heat: Heat) -> Story:
+        """Anneal from the list that the walker stands on, in which that many things move."""
+        walker, count = self.walker, len(self.problem.order)
         for share, cooled, expected in self._cooling(moves, until):
             temperature = _temperature(walker.grains[rank], heat, cooled, expected / units**1.5)
             walker.anneal(share, temperature * count / units)
