@@ -28,8 +28,9 @@ def translate(core: Core) -> Any:
     ]
     (measure,) = core.objective
     weights = [measure.jobs[index].tardiness if index in measure.jobs else 0 for index in range(len(core.jobs))]
+    weights = [1] * len(weights) if measure.max_tardiness else weights
     jobs = [model.add_job(weight, due_date=job.due) for job, weight in zip(core.jobs, weights, strict=True)]
-    tasks = [model.add_task(jobs[task.job]) for task in core.tasks]
+    tasks = [model.add_task(jobs[task.job], earliest_start=task.release) for task in core.tasks]
     for task, made in zip(core.tasks, tasks, strict=True):
         for mode in task.modes:
             demands = [units if core.resources[index].capacity else 0 for index, units in mode.uses]
@@ -44,7 +45,11 @@ def translate(core: Core) -> Any:
         for (first, leaving), (second, entering) in permutations(visits, 2):
             gap = sequence.changeovers[sequence.table[leaving.leave][entering.enter]].gap
             model.add_setup_time(resources[sequence.resource], tasks[first], tasks[second], gap)
-    model.set_objective(weight_makespan=measure.makespan, weight_total_tardiness=int(bool(measure.jobs)))
+    model.set_objective(
+        weight_makespan=measure.makespan,
+        weight_total_tardiness=int(bool(measure.jobs)),
+        weight_max_tardiness=measure.max_tardiness,
+    )
     return model
 
 
@@ -79,11 +84,13 @@ def main() -> None:
     parser.add_argument("path", type=Path)
     parser.add_argument("--input-format")
     parser.add_argument("--data")
+    parser.add_argument("--set", action="append", default=[])
     parser.add_argument("--time-limit", type=float, default=30)
     parser.add_argument("--workers", type=int, default=2)
     parser.add_argument("--seed", type=int, default=0)
     given = parser.parse_args()
-    model = shoplang.load(given.path, input_format=given.input_format, data=given.data)
+    params = dict(setting.split("=", 1) for setting in given.set)
+    model = shoplang.load(given.path, params=params, input_format=given.input_format, data=given.data)
     lowered = lower(model.ir)
     began = time.monotonic()
     status, solution = solve(lowered.core, given.time_limit, given.workers, given.seed)

@@ -1,5 +1,7 @@
 """Where one mode fits in time."""
 
+from bisect import bisect_left
+
 from shoplang.core.model import Core, Mode
 from shoplang.core.profile import FOREVER, Profile
 
@@ -31,9 +33,8 @@ def after_work(calendar: Profile, start: int, work: int) -> int:
 
 def _search_end(calendar: Profile, start: int, work: int) -> int:
     """Each period adds an open tick at the least, or else none ever comes."""
-    pairs = zip(calendar.times, calendar.values, strict=True)
-    opens_again = any(value for time, value in pairs if time >= calendar.settles_at)
     settled = max(start, calendar.settles_at)
+    opens_again = any(calendar.values[bisect_left(calendar.times, calendar.settles_at) :])
     return min(FOREVER, settled + work * max(1, calendar.period)) if opens_again else settled
 
 

@@ -38,7 +38,7 @@ def _no_plan(plan: Plan) -> Iterator[str]:
     if plan.status == "infeasible":
         yield "It is proved that no plan keeps all the rules. `shop explain` shows which ones clash."
     else:
-        yield "No plan was found in the time, though there may be one. Try a longer `--time-limit`."
+        yield "No plan was found, though there may be one. Try a longer `--time-limit`, or more `--iterations`."
 
 
 def _bound_text(plan: Plan) -> str:
