@@ -32,6 +32,7 @@ OTHER_SETS = {
     "quick": Set("jsp", ("ta21", "ta31", "ta51", "ta71"), 10),
     "held-out-job-shop": Set("jsp", ("ta27", "ta38", "ta47", "swv07", "yn4")),
     "held-out-flexible": Set("fjsp", ("mk07", "dpp06a", "dpp17a", "behnke46")),
+    "modes": Set("mmrcpsp", ("mmlib_J501_1", "mmlib_J502_1", "mmlib_J1001_1")),
     "held-out-project": Set("rcpsp", ("j12021_1", "j12060_1", "j6045_1")),
 }
 

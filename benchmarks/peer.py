@@ -26,6 +26,7 @@ def translate(core: Core) -> Any:
         model.add_renewable(each.capacity.values[0]) if each.capacity else model.add_machine()
         for each in core.resources
     ]
+    stocks = [model.add_consumable(stock.level.values[0]) for stock in core.stocks]
     (measure,) = core.objective
     weights = [measure.jobs[index].tardiness if index in measure.jobs else 0 for index in range(len(core.jobs))]
     weights = [1] * len(weights) if measure.max_tardiness else weights
@@ -34,7 +35,8 @@ def translate(core: Core) -> Any:
     for task, made in zip(core.tasks, tasks, strict=True):
         for mode in task.modes:
             demands = [units if core.resources[index].capacity else 0 for index, units in mode.uses]
-            model.add_mode(made, [resources[index] for index, _ in mode.uses], mode.least, demands)
+            needs = [resources[index] for index, _ in mode.uses] + [stocks[index] for index, _ in mode.consumes]
+            model.add_mode(made, needs, mode.least, demands + [amount for _, amount in mode.consumes])
     for lag in core.lags:
         model.add_end_before_start(tasks[lag.before], tasks[lag.after], lag.gap)
     for order in core.shared_orders:

@@ -40,6 +40,19 @@ def project(tasks, pools, seed):
     return "\n".join([*lines, f"require start(t[{tasks - 1}]) >= end(t[0]) + 4", "}"])
 
 
+def project_with_modes(tasks, level, seed):
+    """Faster modes draw more on two stocks, and some need more of a pool than there is."""
+    chance = Random(seed)
+    lines = ["pool p[1..2] { size: 9 }", f"stock s[1..2] {{ level: {level} }}", "job work { order: free"]
+    for task in range(tasks):
+        parts = [f"after: [{', '.join(f't[{other}]' for other in range(task) if chance.random() < 0.2)}]"]
+        for speed, time in enumerate(sorted(chance.sample(range(10), 3), reverse=True), 1):
+            need, draw = (f"{chance.randint(speed, 4 * speed)} * {kind}[{chance.randint(1, 2)}]" for kind in "ps")
+            parts.append(f"mode on {need} takes {time} {{ consumes: {draw} }}")
+        lines.append(f"op t[{task}] {{ {'; '.join(parts)} }}")
+    return "\n".join([*lines, "}"])
+
+
 def shop_without_slack(machines, operations, length, seed):
     """Each machine's time up to `length` is cut into operations, and jobs chain those that are close in time."""
     chance, pieces = Random(seed), []

@@ -38,6 +38,30 @@ def test_projects(seed, pools):
     assert_reaches_the_optimum(project, shops.project(12, pools, seed))
 
 
+@pytest.mark.parametrize("level", [20, 100])
+@pytest.mark.parametrize("seed", range(4))
+def test_projects_with_modes_and_stocks(seed, level):
+    assert_reaches_the_optimum(project, shops.project_with_modes(9, level, seed))
+
+
+def test_a_project_that_its_stocks_cannot_supply_has_no_plan():
+    search = project.prepare(core_of(shops.project_with_modes(9, 4, 0)), None)(0, 0)
+    search.advance(300, 0.5)
+    assert search.value() is None
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("level: 20", "level: 20 * during(5..)"),
+        ("consumes", "produces"),
+        ("pool p[1..2] { size: 9 }", "pool p[1..2] { size: 9 + during(5..) }"),
+    ],
+)
+def test_the_project_engine_refuses_what_it_cannot_keep(old, new):
+    assert project.prepare(core_of(shops.project_with_modes(9, 20, 0).replace(old, new)), None) is None
+
+
 @pytest.mark.parametrize(
     "text",
     [

@@ -1,7 +1,8 @@
-"""Projects: the shortest makespan for tasks of one mode that share pools of constant size.
+"""Projects: the shortest makespan for tasks that share pools of constant size, and draw on stocks that get no more.
 
 A genetic search over task lists after Debels and Vanhoucke (2007). Children of left-justified schedules are scheduled
-backwards and the other way round, so forward-backward improvement costs no extra pass.
+backwards and the other way round, so forward-backward improvement costs no extra pass. A task inherits its
+mode with its place, after Van Peteghem and Vanhoucke (2010).
 """
 
 from functools import partial
@@ -15,8 +16,8 @@ from shoplang.diagnostics import Span
 
 
 def prepare(core: Core, method: str | None) -> Starter | None:
-    project = pack(core) if method in (None, "genetic") else None
-    return None if project is None else partial(ProjectSearch, project, core.horizon)
+    packed = pack(core) if method in (None, "genetic") else None
+    return None if packed is None else partial(ProjectSearch, *packed, core.horizon)
 
 
 def warm() -> None:

@@ -4,7 +4,8 @@ from math import inf
 from typing import NamedTuple
 
 from shoplang.backends.native.project.generation import Sheet, generate, turn
-from shoplang.backends.native.project.packing import Project
+from shoplang.backends.native.project.modes import Choice, choose, choose_all, shortage, vary
+from shoplang.backends.native.project.packing import Modes, Project
 from shoplang.kernels import entry, kernel
 from shoplang.kernels.arrays import Floats, Ints, copy, fill
 from shoplang.kernels.chance import below, share
@@ -22,7 +23,8 @@ class Population(NamedTuple):
 
     order: Ints
     fitness: Floats
-    """The makespan plus the mean time at which the pools are used, which tells apart the many equal makespans."""
+    """The makespan plus the mean time at which the pools are used, which tells apart the many equal makespans.
+    A shortage of stock outweighs both."""
     start: Ints
     """By member and position in its list: the start as seen in that direction."""
     state: Ints
@@ -33,10 +35,15 @@ class Population(NamedTuple):
     kept: Ints
     mark: Ints
     total: Floats
+    modes: Ints
+    """By member and task. It has no tasks if none has a choice."""
+    best_modes: Ints
+    choice: Choice
+    """The child's."""
 
 
 @entry
-def evolve(project: Project, population: Population, sheet: Sheet, births: int, patience: int) -> int:
+def evolve(project: Project, modes: Modes, population: Population, sheet: Sheet, births: int, patience: int) -> int:
     """Give the births that are left when there has been no new record for `patience` generations."""
     state = population.state
     for done in range(births):
@@ -44,10 +51,13 @@ def evolve(project: Project, population: Population, sheet: Sheet, births: int, 
             return births - done
         member, direction = state[FATHER], state[DIRECTION]
         if state[SEEDED]:
-            _breed(project, population, sheet, member, direction)
+            _breed(project, modes, population, sheet, member, direction)
         else:
             _sample(project, population, member)
-            _admit(project, population, sheet, member, direction, inf)
+            if len(modes.open):
+                choose_all(project, modes, population.choice, modes.lightest)
+                vary(project, modes, population.choice, member and len(modes.lightest) // 2, population.chance)
+            _admit(project, modes, population, sheet, member, direction, inf)
         state[FATHER] += 1
         if state[FATHER] == state[SIZE]:
             state[FATHER], state[DIRECTION], state[SEEDED] = 0, 1 - direction, 1
@@ -56,11 +66,15 @@ def evolve(project: Project, population: Population, sheet: Sheet, births: int, 
 
 
 @entry
-def schedule(project: Project, sheet: Sheet, order: Ints, turned: Ints, direction: int) -> int:
-    """Schedule `order`, and put the list for the other direction in `turned`."""
-    makespan = generate(project, sheet, order, direction)
-    turn(sheet.end, order, turned)
-    return makespan
+def schedule_best(project: Project, modes: Modes, population: Population, sheet: Sheet) -> None:
+    """Forwards, and in its modes. One that was found backwards gets no longer by that."""
+    choose_all(project, modes, population.choice, population.best_modes)
+    if population.state[BEST_DIRECTION]:
+        generate(project, sheet, population.best, 1)
+        turn(sheet.end, population.best, population.child)
+        copy(population.child, population.best)
+        population.state[BEST_DIRECTION] = 0
+    generate(project, sheet, population.best, 0)
 
 
 @kernel
@@ -90,7 +104,7 @@ def _sample(project: Project, population: Population, member: int) -> None:
 
 
 @kernel
-def _breed(project: Project, population: Population, sheet: Sheet, father: int, direction: int) -> None:
+def _breed(project: Project, modes: Modes, population: Population, sheet: Sheet, father: int, direction: int) -> None:
     """A child replaces its father if it is little worse. Else the father's own list does, which cannot be worse."""
     chance, size = population.chance, population.state[SIZE]
     mother = below(chance, size)
@@ -100,11 +114,18 @@ def _breed(project: Project, population: Population, sheet: Sheet, father: int, 
             mother = rival
     first, last = _peak(project, population, father, direction)
     _cross(population, population.order[direction, father], population.order[direction, mother], first, last)
+    if len(modes.open):
+        for at, task in enumerate(population.child):
+            parent = father if first <= at < last else mother
+            choose(project, modes, population.choice, task, population.modes[direction, parent, task])
+        vary(project, modes, population.choice, below(chance, 2), chance)
     for _ in range(below(chance, 2)):
         _shift(project, population, direction)
-    if not _admit(project, population, sheet, father, direction, population.fitness[direction, father] + _LENIENCE):
+    most = population.fitness[direction, father] + _LENIENCE
+    if not _admit(project, modes, population, sheet, father, direction, most):
         copy(population.order[direction, father], population.child)
-        _admit(project, population, sheet, father, direction, inf)
+        choose_all(project, modes, population.choice, population.modes[direction, father])
+        _admit(project, modes, population, sheet, father, direction, inf)
 
 
 @kernel
@@ -158,11 +179,14 @@ def _shift(project: Project, population: Population, direction: int) -> None:
 
 
 @kernel
-def _admit(project: Project, population: Population, sheet: Sheet, member: int, direction: int, most: float) -> bool:
+def _admit(
+    project: Project, modes: Modes, population: Population, sheet: Sheet, member: int, direction: int, most: float
+) -> bool:
     """Schedule the child, and if its fitness is at most `most`, make it `member` of the next generation."""
     state = population.state
     makespan = generate(project, sheet, population.child, direction)
-    fitness = float(makespan)
+    short = shortage(modes, population.choice, 0, 0)
+    fitness = makespan + (project.horizon * (1 + len(sheet.end) * short) if short else 0.0)
     for task in range(len(sheet.end)):
         fitness += project.load[task] * (sheet.end[task] - 0.5 * project.length[task])
     if fitness > most:
@@ -172,9 +196,13 @@ def _admit(project: Project, population: Population, sheet: Sheet, member: int, 
     population.fitness[1 - direction, member] = fitness
     for position in range(len(order)):
         population.start[1 - direction, member, position] = makespan - sheet.end[order[position]]
+    copy(population.choice.mode[: len(population.best_modes)], population.modes[1 - direction, member])
+    if short:
+        return True
     if makespan < state[RECORD]:
         state[RECORD], state[STALE] = makespan, 0
     if makespan < state[BEST]:
         state[BEST], state[BEST_DIRECTION] = makespan, direction
         copy(population.child, population.best)
+        copy(population.modes[1 - direction, member], population.best_modes)
     return True

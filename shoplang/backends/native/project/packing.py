@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shoplang.core.model import Core
+from shoplang.core.model import Core, Task
 from shoplang.kernels.arrays import Floats, Ints, filled, flatten, ints
 
 _WORD_BITS = 62
@@ -18,7 +18,8 @@ _MOST_TASKS = 3000
 class Project(NamedTuple):
     """Arrays with a first axis of 2 are by direction: forwards, then backwards in time.
 
-    The units of several pools share a word, each in a field under a guard bit that a shortage borrows from.
+    Lengths, demands and loads are those of the modes that a search has chosen. The units of several pools share a
+    word, each in a field under a guard bit that a shortage borrows from.
     """
 
     length: Ints
@@ -41,56 +42,107 @@ class Project(NamedTuple):
     constant: int
 
 
-def pack(core: Core) -> Project | None:
+class Modes(NamedTuple):
+    """The modes of all tasks that fit the pools, task after task."""
+
+    task: Ints
+    number: Ints
+    """Among its task's modes in Core."""
+    length: Ints
+    demand: Ints
+    load: Floats
+    draw: Ints
+    """By mode and stock."""
+    level: Ints
+    worth: Floats
+    """A unit's share of its stock."""
+    open: Ints
+    """Those whose task has another."""
+    lightest: Ints
+    """By task, the one of least load."""
+
+
+def pack(core: Core) -> tuple[Project, Modes] | None:
+    """The project has each task in its lightest mode."""
     if not _is_project(core):
         return None
     count = len(core.tasks)
     sizes = [1 if resource.capacity is None else resource.capacity.values[0] for resource in core.resources]
-    used = sorted({resource for task in core.tasks for resource, _ in task.modes[0].uses})
+    used = sorted({resource for task in core.tasks for mode in task.modes for resource, _ in mode.uses})
     fields = _fields({resource: sizes[resource] for resource in used})
     words = 1 + max((word for word, _ in fields.values()), default=0)
-    length = ints(task.modes[0].least for task in core.tasks)
-    release = ints(max(task.release, task.modes[0].release) for task in core.tasks)
-    horizon = int(release.max() + length.sum()) + sum(lag.gap for lag in core.lags)
-    urgency = _urgency(core, length)
-    if words > _MOST_WORDS or urgency is None or horizon > _LONGEST_MEAN * count:
+    modes = _modes(core, sizes, fields, words) if words <= _MOST_WORDS else None
+    if modes is None:
         return None
-    capacity, guards, demand, load = filled(words), filled(words), filled((count, words)), np.zeros(count)
+    length, demand, load = modes.length[modes.lightest], modes.demand[modes.lightest], modes.load[modes.lightest]
+    release = ints(max(task.release, task.modes[0].release) for task in core.tasks)
+    work = sum(max(mode.least for mode in task.modes) for task in core.tasks)
+    horizon = int(release.max()) + work + sum(lag.gap for lag in core.lags)
+    urgency = _urgency(core, length)
+    if urgency is None or horizon > _LONGEST_MEAN * count:
+        return None
+    capacity, guards = filled(words), filled(words)
     for resource, (word, shift) in fields.items():
         guards[word] |= 1 << shift + sizes[resource].bit_length()
         capacity[word] |= sizes[resource] << shift
-    for index, task in enumerate(core.tasks):
-        for resource, units in task.modes[0].uses:
-            if units > sizes[resource]:
-                return None
-            demand[index, fields[resource][0]] += units << fields[resource][1]
-            load[index] += length[index] * units / sizes[resource]
-    measure = core.objective[0]
-    heads = np.stack([release, filled(count)])
-    load /= load.sum() or 1
-    capacity |= guards
+    heads, measure = np.stack([release, filled(count)]), core.objective[0]
     first, before, gap = _arcs(core)
     factor, constant = measure.makespan, measure.constant
-    return Project(
-        length, heads, first, before, gap, demand, capacity, guards, load, urgency, horizon, factor, constant
+    project = Project(
+        length, heads, first, before, gap, demand, capacity | guards, guards, load, urgency, horizon, factor, constant
     )
+    return project, modes
+
+
+def _modes(core: Core, sizes: list[int], fields: dict[int, tuple[int, int]], words: int) -> Modes | None:
+    """`None` if a task has none."""
+    rows = [
+        (index, number, mode)
+        for index, task in enumerate(core.tasks)
+        for number, mode in enumerate(task.modes)
+        if all(units <= sizes[resource] for resource, units in mode.uses)
+    ]
+    tasks = ints(task for task, _, _ in rows)
+    counts = np.bincount(tasks, minlength=len(core.tasks))
+    if not counts.all():
+        return None
+    demand, draw, load = filled((len(rows), words)), filled((len(rows), len(core.stocks))), np.zeros(len(rows))
+    for row, (_, _, mode) in enumerate(rows):
+        for resource, units in mode.uses:
+            demand[row, fields[resource][0]] += units << fields[resource][1]
+            load[row] += mode.least * units / sizes[resource] if units else 0
+        for stock, amount in mode.consumes:
+            draw[row, stock] += amount
+    numbers, length = ints(number for _, number, _ in rows), ints(mode.least for _, _, mode in rows)
+    lightest = np.lexsort((length, load, tasks))[np.cumsum(counts) - counts]
+    load /= load[lightest].sum() or 1
+    level, choices = ints(stock.level.values[0] for stock in core.stocks), np.flatnonzero(counts[tasks] > 1)
+    return Modes(tasks, numbers, length, demand, load, draw, level, 1 / np.maximum(1, level), choices, lightest)
 
 
 def _is_project(core: Core) -> bool:
-    if core.nogoods or core.sequences or core.shared_orders or core.stocks or core.caps or core.calendars:
+    if core.nogoods or core.sequences or core.shared_orders or core.caps or core.calendars:
         return False
     if len(core.objective) > 1 or not core.objective[0].is_makespan or not 2 <= len(core.tasks) <= _MOST_TASKS:
         return False
     if any(resource.capacity and not resource.capacity.is_constant for resource in core.resources):
         return False
-    for task in core.tasks:
-        if len(task.modes) != 1 or task.optional or task.pinned or task.deadline is not None:
-            return False
-        mode = task.modes[0]
-        takes_a_turn = any(core.resources[resource].capacity is None for resource, _ in mode.uses)
-        if mode.most != mode.least or (takes_a_turn and not mode.least):
-            return False
+    if any(not stock.level.is_constant or stock.most is not None for stock in core.stocks):
+        return False
+    if not all(_is_activity(core, task) for task in core.tasks):
+        return False
     return all(lag.from_end and not lag.to_end and lag.gap >= 0 and not lag.when for lag in core.lags)
+
+
+def _is_activity(core: Core, task: Task) -> bool:
+    """A choice among machines is left to the list search, which makes it as it schedules."""
+    if task.optional or task.pinned or task.deadline is not None or len({mode.release for mode in task.modes}) != 1:
+        return False
+    for mode in task.modes:
+        takes_a_turn = any(core.resources[resource].capacity is None for resource, _ in mode.uses)
+        if mode.most != mode.least or mode.produces or (takes_a_turn and (len(task.modes) > 1 or not mode.least)):
+            return False
+    return True
 
 
 def _fields(sizes: dict[int, int]) -> dict[int, tuple[int, int]]:

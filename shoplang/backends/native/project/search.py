@@ -5,7 +5,8 @@ import numpy as np
 from shoplang.backends.native.project import genetics
 from shoplang.backends.native.project.generation import Sheet
 from shoplang.backends.native.project.genetics import BEST, BEST_DIRECTION, RECORD, SIZE, Population
-from shoplang.backends.native.project.packing import Project
+from shoplang.backends.native.project.modes import Choice
+from shoplang.backends.native.project.packing import Modes, Project
 from shoplang.core.model import Solution
 from shoplang.kernels.arrays import filled, ints
 from shoplang.kernels.chance import generator
@@ -18,22 +19,28 @@ _GENERATIONS = 500
 
 
 class ProjectSearch:
-    def __init__(self, project: Project, horizon: int, seed: int, worker: int) -> None:
+    def __init__(self, project: Project, modes: Modes, horizon: int, seed: int, worker: int) -> None:
         count = len(project.length)
-        self.project, self.horizon = project, horizon
+        self.project = project._replace(
+            length=project.length.copy(), demand=project.demand.copy(), load=project.load.copy()
+        )
+        self.modes, self.horizon = modes, horizon
         self.births = 0
         self.sheet = Sheet(filled(count), np.repeat(project.capacity[:, None], project.horizon + 1, axis=1))
         self.largest = min(_LARGEST, 1_000_000 // count)
         lists, state = (2, self.largest, count), filled(8, _NONE_YET)
         scratch = (filled(count), filled(count), filled(count), np.zeros(count + 1))
-        self.population = Population(
-            filled(lists), np.zeros(lists[:2]), filled(lists), state, filled(count), generator(seed, worker), *scratch
-        )
+        choice = Choice(modes.lightest.copy(), modes.draw[modes.lightest].sum(axis=0) - modes.level)
+        choosing = count if len(modes.open) else 0
+        members = (filled(lists), np.zeros(lists[:2]), filled(lists))
+        chosen = (filled((2, self.largest, choosing)), filled(choosing), choice)
+        parts = (*members, state, filled(count), generator(seed, worker), *scratch, *chosen)
+        self.population = Population(*parts)
         self._seed(_SMALLEST)
 
     def advance(self, iterations: int, progress: float) -> None:
         while iterations:
-            left = genetics.evolve(self.project, self.population, self.sheet, iterations, _PATIENCE)
+            left = genetics.evolve(self.project, self.modes, self.population, self.sheet, iterations, _PATIENCE)
             self.births += iterations - left
             if iterations := left:
                 to_come = self.births * (1 - progress) / max(progress, 1e-3)
@@ -44,14 +51,9 @@ class ProjectSearch:
         return None if makespan > self.horizon else (makespan * self.project.factor + self.project.constant,)
 
     def best(self) -> Solution:
-        state, best = self.population.state, self.population.best
-        turned = filled(len(best))
-        if state[BEST_DIRECTION]:
-            genetics.schedule(self.project, self.sheet, best, turned, 1)
-            best[:], state[BEST_DIRECTION] = turned, 0
-        genetics.schedule(self.project, self.sheet, best, turned, 0)
-        ends = self.sheet.end
-        return Solution([0] * len(best), (ends - self.project.length).tolist(), ends.tolist())
+        genetics.schedule_best(self.project, self.modes, self.population, self.sheet)
+        ends, numbers = self.sheet.end, self.modes.number[self.population.choice.mode]
+        return Solution(numbers.tolist(), (ends - self.project.length).tolist(), ends.tolist())
 
     def adopt(self, solution: Solution) -> None:
         """Populations stay apart: a stranger that is far ahead would take one over before it has done its work."""
