@@ -11,6 +11,7 @@ from shoplang.kernels import compiling
 
 _SLICE_SECONDS = 0.02
 _COUNTED_SLICES = 1024
+_POSTED_SLICES = frozenset({0, 1, 2, 4, 8, 16, 32, *range(64, _COUNTED_SLICES, 64)})
 _POSTING_SHARE = 0.04
 """Of a worker's time, at most this much goes into passing solutions to and from the board."""
 
@@ -106,7 +107,7 @@ class _Worker(threading.Thread):
                 took = time.monotonic() - before
                 sizes[index] = max(1, min(3 * sizes[index], 2**30, int(sizes[index] * _SLICE_SECONDS / (took + 1e-6))))
             began = began or time.monotonic()  # the first slice also loads the machine code
-            self._exchange(adopt=True)
+            self._exchange()
             if self.team.search_seconds is not None and self._progress(began) >= 1 and self.board.best:
                 break
         self.post()
@@ -124,7 +125,10 @@ class _Worker(threading.Thread):
         return min(1.0, (time.monotonic() - began) / max(seconds, 1e-3))
 
     def _search_by_count(self, iterations: int) -> None:
-        """Repeats exactly: slices are fixed, nothing is adopted, and only the first worker posts before the end."""
+        """Repeats exactly: slices are fixed, nothing is adopted, and only the first worker posts before the end.
+
+        The clock has no say in when it does, as the board keeps the first of two plans that are equally good.
+        """
         size = -(-iterations // _COUNTED_SLICES)
         for done in range(0, iterations, size):
             if not self._may_go_on() or self._meets_bound():
@@ -133,19 +137,19 @@ class _Worker(threading.Thread):
                 break
             for search in self.searches:
                 search.advance(min(size, iterations - done), done / iterations)
-            if self.number == 0:
-                self._exchange(adopt=False)
+            if self.number == 0 and (done // size in _POSTED_SLICES or self._meets_bound()):
+                self.post()
 
     def _meets_bound(self) -> bool:
         return any(search.value() == tuple(self.board.bounds) for search in self.searches)
 
-    def _exchange(self, adopt: bool) -> None:
+    def _exchange(self) -> None:
         now, spent = time.monotonic(), time.thread_time()
         if now < self._next_exchange and not self._meets_bound():
             return
         self.post()
         best = self.board.best
-        if adopt and best is not None and best is not self._adopted:
+        if best is not None and best is not self._adopted:
             self._adopted = best
             for search in self.searches:
                 value = search.value()

@@ -6,7 +6,7 @@ from random import Random
 import numpy as np
 import pytest
 
-from shoplang.backends.native import graph
+from shoplang.backends.native import graph, team
 from shoplang.backends.native.graph import annealing, costs, dives, moves, tabu, timing
 from shoplang.backends.native.graph.cooling import Cooling
 from shoplang.backends.native.graph.neighbours import GRAIN
@@ -198,6 +198,14 @@ def test_the_same_seed_and_iterations_repeat(method):
     text = shops.job_shop(12, 10, 0)
     one, again, other = (solve_text(text, "native", method=method, iterations=3000, seed=seed) for seed in (1, 1, 2))
     assert one.operations == again.operations != other.operations
+
+
+def test_the_clock_has_no_say_in_a_run_by_iterations(monkeypatch):
+    def plan(posting_share):
+        monkeypatch.setattr(team, "_POSTING_SHARE", posting_share)
+        return solve_text(shops.job_shop(12, 10, 0), "native", method="tabu", iterations=3000, seed=1).operations
+
+    assert plan(1e-9) == plan(1e9)
 
 
 def test_interpreted_kernels_give_the_same_plan(monkeypatch):
