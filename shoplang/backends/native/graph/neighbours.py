@@ -17,6 +17,7 @@ from shoplang.kernels.chance import below
 
 _FURTHEST = 40
 """With setups, a task is tried at up to this many places on either side."""
+_NOW_AND_THEN = 8
 GRAIN = 16
 """Scores count this many to a tick."""
 
@@ -50,11 +51,11 @@ def weigh_block(graph: Graph, tabu: Tabu, first: int, last: int) -> None:
 def _slide(graph: Graph, tabu: Tabu, near: Rows, far: Rows, onward: bool, task: int, end: int, most: int) -> None:
     """Try the task behind each of the next ones: up to the block's `end`, and with setups beyond it.
 
-    A move that changes neither end of the block can shorten it only by saving setup time. The others are left out,
-    as they are many and all look harmless, so that the search would make no other.
+    A move that changes neither end of the block can shorten it only by saving setup time. The others are many
+    and all look harmless, so they would crowd out the rest. They count only now and then, as some plans need them.
     """
     behind, passed, longest = near[task]["neighbour"], far[task]["neighbour"], 0
-    reach, opens = near[behind]["reach"], not is_tight(near, task)
+    reach, all_count = near[behind]["reach"], not is_tight(near, task) or tabu.choice[0]["now"] % _NOW_AND_THEN == 0
     saved = near[task]["setup"] + far[task]["setup"] - _setup(graph, behind, passed, onward)
     for _ in range(most):
         if not is_free(graph, passed) or not _may_pass(near, far, task, passed):
@@ -66,7 +67,8 @@ def _slide(graph: Graph, tabu: Tabu, near: Rows, far: Rows, onward: bool, task: 
         rest = max(far[task]["ready"], far[beyond]["reach"] + _setup(graph, task, beyond, onward))
         score = GRAIN * max(longest, start + near[task]["time"] + rest)
         added = _setup(graph, passed, task, onward) + _setup(graph, task, beyond, onward) - far[passed]["setup"]
-        if score <= tabu.choice[0]["score"] and (opens or added < saved or (passed == end and not is_tight(far, end))):
+        counts = all_count or added < saved or (passed == end and not is_tight(far, end))
+        if score <= tabu.choice[0]["score"] and counts:
             _offer_shift(graph, tabu, far, onward, task, signed(passed), score)
         if (passed == end and len(graph.setups) == 1) or GRAIN * longest > tabu.choice[0]["score"]:
             return
