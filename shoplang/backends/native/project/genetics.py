@@ -118,7 +118,7 @@ def _breed(project: Project, modes: Modes, population: Population, sheet: Sheet,
         for at, task in enumerate(population.child):
             parent = father if first <= at < last else mother
             choose(project, modes, population.choice, task, population.modes[direction, parent, task])
-        vary(project, modes, population.choice, below(chance, 2), chance)
+        vary(project, modes, population.choice, below(chance, 3), chance)
     for _ in range(below(chance, 2)):
         _shift(project, population, direction)
     most = population.fitness[direction, father] + _LENIENCE
@@ -187,8 +187,11 @@ def _admit(
     makespan = generate(project, sheet, population.child, direction)
     short = shortage(modes, population.choice, 0, 0)
     fitness = makespan + (project.horizon * (1 + len(sheet.end) * short) if short else 0.0)
+    load, moment = 1e-9, 0.0
     for task in range(len(sheet.end)):
-        fitness += project.load[task] * (sheet.end[task] - 0.5 * project.length[task])
+        load += project.load[task]
+        moment += project.load[task] * (sheet.end[task] - 0.5 * project.length[task])
+    fitness += moment / load
     if fitness > most:
         return False
     order = population.order[1 - direction, member]

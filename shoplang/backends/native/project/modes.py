@@ -47,17 +47,11 @@ def shortage(modes: Modes, choice: Choice, old: int, new: int) -> float:
 
 @kernel
 def vary(project: Project, modes: Modes, choice: Choice, changes: int, chance: Ints) -> None:
-    """Make that many changes at random, then mend any shortage, and spend what is left over."""
+    """Make that many changes at random, then mend any shortage."""
     for _ in range(changes):
         mode = modes.open[below(chance, len(modes.open))]
         choose(project, modes, choice, modes.task[mode], mode)
     _mend(project, modes, choice, chance)
-    for _ in range(_DRAWS):
-        mode = modes.open[below(chance, len(modes.open))]
-        task = modes.task[mode]
-        is_better = modes.length[mode] <= project.length[task] and modes.load[mode] < project.load[task]
-        if is_better and shortage(modes, choice, choice.mode[task], mode) == 0:
-            choose(project, modes, choice, task, mode)
 
 
 @inlined

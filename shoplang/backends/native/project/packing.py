@@ -34,7 +34,7 @@ class Project(NamedTuple):
     """By word, guards set."""
     guards: Ints
     load: Floats
-    """A task's share of all the work, where each pool counts by its size."""
+    """For how long a task would fill the average pool."""
     urgency: Ints
     """The longest path from a task's start to the end."""
     horizon: int
@@ -115,7 +115,7 @@ def _modes(core: Core, sizes: list[int], fields: dict[int, tuple[int, int]], wor
             draw[row, stock] += amount
     numbers, length = ints(number for _, number, _ in rows), ints(mode.least for _, _, mode in rows)
     lightest = np.lexsort((length, load, tasks))[np.cumsum(counts) - counts]
-    load /= load[lightest].sum() or 1
+    load /= max(1, len(fields))
     level, choices = ints(stock.level.values[0] for stock in core.stocks), np.flatnonzero(counts[tasks] > 1)
     return Modes(tasks, numbers, length, demand, load, draw, level, 1 / np.maximum(1, level), choices, lightest)
 
