@@ -29,7 +29,7 @@ from shoplang.diagnostics import UnsupportedError
 if TYPE_CHECKING:
     from shoplang.backends.native import Team
 
-_SPECIALISTS = frozenset({"graph", "flow", "project"})
+_SPECIALISTS = frozenset({"graph", "flow", "lockstep", "project"})
 """Engines that CP-SAT seldom improves on."""
 _MOST_BESIDE_A_SPECIALIST = 600
 """With more operations than this, they get no helper."""

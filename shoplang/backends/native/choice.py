@@ -4,18 +4,15 @@ from importlib import import_module
 from typing import NamedTuple
 
 from shoplang.backends.exact.ranges import require_integers
-from shoplang.backends.native.engine import Engine, Starter
+from shoplang.backends.native.engine import SMALL, Engine, Starter
 from shoplang.core.model import Core
 from shoplang.core.profile import FOREVER
 from shoplang.core.windows import Windows
 from shoplang.diagnostics import UnsupportedError
 from shoplang.kernels import Unit, unit_of
 
-ENGINES = ("flow", "graph", "sketch", "project", "carrier", "listing", "network")
+ENGINES = ("flow", "lockstep", "graph", "sketch", "project", "carrier", "listing", "network")
 """From the most specialised to the one that takes every model."""
-
-_SMALL = 80
-"""Up to this many tasks, the two general engines both run: each reaches plans that the other cannot."""
 
 
 class Chosen(NamedTuple):
@@ -35,7 +32,7 @@ def choose(core: Core, method: str | None) -> list[Chosen]:
         starter = engine.prepare(core, method)
         if starter is not None:
             chosen.append(Chosen(name, tuple(map(unit_of, getattr(engine, "KERNELS", [package]))), starter))
-            is_small = method in (None, "local") and len(core.tasks) <= _SMALL
+            is_small = method in (None, "local") and len(core.tasks) <= SMALL
             if name != "carrier" and not (name == "listing" and is_small):  # a beam ends, and may find nothing
                 break
     if not chosen:

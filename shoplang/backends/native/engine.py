@@ -9,6 +9,9 @@ from typing import Protocol, TypeAlias
 
 from shoplang.core.model import Core, Solution
 
+SMALL = 80
+"""Up to this many tasks, the two general engines both run: each reaches plans that the other cannot."""
+
 
 class Search(Protocol):
     """One worker's search. All its state is in arrays of its own, and all its chance comes from its seed.

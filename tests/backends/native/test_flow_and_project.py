@@ -1,8 +1,10 @@
 """The engines for flow shops and projects: their own values against a full evaluation, and against proved optima."""
 
+from itertools import product
+
 import pytest
 
-from shoplang.backends.native import flow, project
+from shoplang.backends.native import flow, graph, lockstep, project
 from shoplang.checker import check
 from shoplang.core.evaluate import objective_of
 from shoplang.kernels import compiling, unit_of
@@ -10,8 +12,13 @@ from shoplang.lowering import lower
 from tests.support import core_of, model_of, shops, solve_model
 
 
+@pytest.fixture(autouse=True)
+def compiled():
+    for package in (flow, graph, project):
+        compiling.request(unit_of(package.__name__))
+
+
 def assert_reaches_the_optimum(engine, text):
-    compiling.request(unit_of(engine.__name__))
     model = model_of(text)
     lowered = lower(model.ir)
     search = engine.prepare(lowered.core, None)(0, 0)
@@ -30,6 +37,36 @@ def assert_reaches_the_optimum(engine, text):
 @pytest.mark.parametrize("seed", range(2))
 def test_flow_shops(seed, objective, setups):
     assert_reaches_the_optimum(flow, shops.flow_shop(6, 3, seed, objective, setups))
+
+
+@pytest.mark.parametrize("setups", [False, True])
+@pytest.mark.parametrize("objective", ["makespan", "max_tardiness"])
+@pytest.mark.parametrize("seed", range(2))
+def test_flow_shops_where_jobs_may_overtake(seed, objective, setups, monkeypatch):
+    monkeypatch.setattr(lockstep, "SMALL", 0)
+    text = shops.flow_shop(5, 4, seed, objective, setups).replace("require same_order(m)", "")
+    assert_reaches_the_optimum(lockstep, text)
+
+
+def test_one_order_first_beats_moves_of_single_tasks():
+    core = core_of(shops.flow_shop(30, 12, 0).replace("require same_order(m)", ""))
+    searches = [engine.prepare(core, None)(0, 0) for engine in (lockstep, graph)]
+    for step, search in product(range(20), searches):
+        search.advance(500, step / 20)
+    assert searches[0].value() < searches[1].value()
+
+
+def test_an_opening_plan_that_misses_a_deadline_is_not_offered(monkeypatch):
+    monkeypatch.setattr(lockstep, "SMALL", 0)
+    text = "machine a; machine b\n" + "\n".join(
+        f"job j{first} {{ {keys} op x on a takes {first}; op y on b takes {10 - first} }}"
+        for first, keys in ((1, ""), (9, "deadline: 10;"))
+    )
+    search = lockstep.prepare(core_of(text), None)(0, 0)
+    search.advance(20, 0.0)
+    assert search.value() is None
+    search.advance(200, 0.6)
+    assert search.value() == (19,)
 
 
 @pytest.mark.parametrize("pools", [2, 9])

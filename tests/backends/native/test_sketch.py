@@ -4,14 +4,14 @@ from random import Random
 
 import pytest
 
-from shoplang.backends.native import graph, listing, sketch
+from shoplang.backends.native import flow, graph, listing, project, sketch
 from shoplang.backends.native.choice import choose
-from shoplang.backends.native.sketch.drawing import sketch_of
+from shoplang.backends.native.sketch.shops import sketch_of
 from shoplang.checker import check
 from shoplang.core.evaluate import objective_of
 from shoplang.kernels import unit_of
 from shoplang.lowering import lower
-from tests.support import core_of, model_of, solve_text
+from tests.support import core_of, model_of, shops, solve_text
 
 SHIFTS = 'machine m[1..9] { open: weekly("Mon-Sun", "06:00-14:00") }'
 ADDITIONS = {
@@ -27,7 +27,7 @@ ADDITIONS = {
 
 @pytest.fixture(autouse=True)
 def compiled():
-    for package in (graph, listing):
+    for package in (flow, graph, listing, project):
         unit_of(package.__name__).compile()
 
 
@@ -47,10 +47,8 @@ def searched(engine, core, iterations):
     return search
 
 
-@pytest.mark.parametrize("goal", ["makespan", "tardiness then makespan"])
-@pytest.mark.parametrize("addition", ADDITIONS)
-def test_plans_keep_the_rules_that_the_sketch_leaves_out(addition, goal):
-    model = model_of(shop_text(**ADDITIONS[addition], goal=goal))
+def assert_valid_by_a_sketch(text):
+    model = model_of(text)
     lowered = lower(model.ir)
     assert choose(lowered.core, None)[0].name == "sketch"
     search = searched(sketch, lowered.core, 20_000)
@@ -58,10 +56,40 @@ def test_plans_keep_the_rules_that_the_sketch_leaves_out(addition, goal):
     assert not check(model, lowered.lift(search.best())).faults
 
 
+@pytest.mark.parametrize("goal", ["makespan", "tardiness then makespan"])
+@pytest.mark.parametrize("addition", ADDITIONS)
+def test_plans_keep_the_rules_that_the_sketch_leaves_out(addition, goal):
+    assert_valid_by_a_sketch(shop_text(**ADDITIONS[addition], goal=goal))
+
+
 @pytest.mark.parametrize("addition", ["pauses", "pin"])
 def test_it_beats_lists_where_the_sketch_is_true(addition):
     core = core_of(shop_text(**ADDITIONS[addition], jobs=15))
     assert searched(sketch, core, 60_000).value() < searched(listing, core, 60_000).value()
+
+
+FLOW_SHOP, PROJECT = shops.flow_shop(25, 8, 0), shops.project(90, 3, 0)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        FLOW_SHOP.replace("minimize makespan", "minimize makespan then tardiness"),
+        FLOW_SHOP.replace("weight:", "deadline: 900; weight:"),
+        FLOW_SHOP.replace("m[3] { ready", "m[3] { open: 1 - during(50..60); ready"),
+        FLOW_SHOP.replace("require same_order(m)", "").replace("makespan", "tardiness"),
+        PROJECT.replace("order: free", "order: free; deadline: 900"),
+        PROJECT.replace("order: free", "order: free; due: 10") + "\nminimize tardiness",
+        PROJECT.replace("size: 300", "size: 300 - 90 * during(20..40)"),
+    ],
+    ids=["ranks", "deadlines", "downtime", "overtaking", "project's deadline", "project's due date", "holidays"],
+)
+def test_flow_shops_and_projects_have_sketches_too(text):
+    assert_valid_by_a_sketch(text)
+
+
+def test_a_plain_project_needs_no_sketch():
+    assert choose(core_of(PROJECT), None)[0].name == "project"
 
 
 def test_the_sketch_counts_open_time():
@@ -84,8 +112,13 @@ def test_the_same_seed_and_iterations_repeat():
 
 @pytest.mark.parametrize(
     "options",
-    [{"keys": "wait: 0..5"}, {"goal": "earliness"}, {"jobs": 3}, {"machines": "pool m[1..9] { size: 50 }"}],
-    ids=["longest waits", "earliness", "small", "large pools"],
+    [
+        {"keys": "wait: 0..5"},
+        {"goal": "earliness"},
+        {"jobs": 3},
+        {"machines": "pool m[1..9] { size: 50 }", "goal": "tardiness"},
+    ],
+    ids=["longest waits", "earliness", "small", "sums on large pools"],
 )
-def test_it_refuses_what_is_no_job_shop(options):
+def test_it_refuses_what_resembles_no_plain_model(options):
     assert sketch.prepare(core_of(shop_text(**ADDITIONS["pin"] | options)), None) is None

@@ -53,6 +53,13 @@ def pack(core: Core) -> tuple[Flow, list[int]] | None:
     return flow, sequenced
 
 
+def has_one_route(core: Core) -> bool:
+    """Whether all jobs use the same resources in the same order. In another shop, that shows at once."""
+    routes = ([[mode.uses for mode in core.tasks[task].modes] for task in job.tasks] for job in core.jobs)
+    first = next(routes)
+    return all(route == first for route in routes)
+
+
 def _stages(core: Core) -> list[int] | None:
     """The machines that every job passes in turn, in one order of the jobs."""
     if core.nogoods or core.stocks or core.caps or core.calendars or not 2 <= len(core.jobs) <= _MOST_JOBS:
@@ -66,9 +73,8 @@ def _stages(core: Core) -> list[int] | None:
         mode = task.modes[0]
         if mode.least != mode.most or len(mode.uses) != 1 or core.resources[mode.uses[0][0]].capacity:
             return None
-    routes = {tuple(core.tasks[task].modes[0].uses[0][0] for task in job.tasks) for job in core.jobs}
-    stages = list(routes.pop())
-    if routes or len(set(stages)) < width:
+    stages = [core.tasks[task].modes[0].uses[0][0] for task in core.jobs[0].tasks]
+    if not has_one_route(core) or len(set(stages)) < width:
         return None
     if width > 1 and not any(set(order.machines).issuperset(stages) for order in core.shared_orders):
         return None

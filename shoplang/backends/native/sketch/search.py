@@ -1,9 +1,11 @@
 """One worker's search by way of a sketch, if a short trial shows that to beat annealing on lists."""
 
+from dataclasses import dataclass
+
 from shoplang.backends.native.engine import Search
 from shoplang.backends.native.listing.problem import Problem
 from shoplang.backends.native.listing.search import LIST_HEAT, Heat, ListSearch, Story
-from shoplang.backends.native.sketch.drawing import Sketch
+from shoplang.core.model import ABSENT, Core, Solution
 
 _LIST_TRIAL, _SKETCH_TRIAL, _POLISH_TRIAL, _SKETCHING = 0.05, 0.04, 0.02, 0.75
 """Shares of what is left of the run. With later ranks to see to, sketching has two thirds of its share."""
@@ -12,6 +14,31 @@ _POLISH_HEAT = Heat(0.1, 0.01)
 _ENDLESS = 2**40
 _MOST_WORK, _WIDEST_STEP = 4_000_000, 2000
 """A call times about that many tasks at most, and a step of the graph engine that many."""
+
+
+@dataclass(frozen=True)
+class Sketch:
+    core: Core
+    tasks: list[int]
+    """For each of its tasks, the model's."""
+    modes: list[list[int]]
+    """For each of its tasks and modes, the model's mode."""
+    count: int
+    """The number of the model's tasks."""
+
+    def widened(self, solution: Solution) -> Solution:
+        """With the model's tasks and modes. The times are good for nothing but ordering the tasks."""
+        modes, starts, ends = [ABSENT] * self.count, [0] * self.count, [0] * self.count
+        for own, task in enumerate(self.tasks):
+            modes[task] = self.modes[own][solution.modes[own]]
+            starts[task], ends[task] = solution.starts[own], solution.ends[own]
+        return Solution(modes, starts, ends)
+
+    @staticmethod
+    def task_for_task(core: Core) -> "Sketch":
+        """Of a model that has the same tasks and modes."""
+        count = len(core.tasks)
+        return Sketch(core, list(range(count)), [list(range(len(task.modes))) for task in core.tasks], count)
 
 
 class SketchSearch(ListSearch):

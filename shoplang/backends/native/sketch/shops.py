@@ -5,42 +5,22 @@ the most used calendar, and work under another is longer or shorter by how much 
 steps become gaps. Crews and stocks are left out.
 """
 
+from bisect import bisect_left
 from collections import Counter, defaultdict
-from dataclasses import dataclass
 from functools import cache
 from typing import TypeAlias
 
+from shoplang.backends.native.sketch.search import Sketch
 from shoplang.core.fitting import earliest_fit
-from shoplang.core.model import ABSENT, Core, Kind, Lag, Measure, Mode, Solution, Task
+from shoplang.core.model import Core, Kind, Lag, Measure, Mode, Task
 from shoplang.core.profile import FOREVER, Profile, constant
 from shoplang.memory import collection_paused
 
 Uses: TypeAlias = tuple[tuple[int, int], ...]
 
-_FEWEST_TASKS = 81
-"""Smaller models have both general engines."""
 _LARGEST_POOL = 12
 _ON_MACHINES = 0.8
 """At least this share of the work must be on the sketch's machines."""
-
-
-@dataclass(frozen=True)
-class Sketch:
-    core: Core
-    tasks: list[int]
-    """For each of its tasks, the model's."""
-    modes: list[list[int]]
-    """For each of its tasks and modes, the model's mode."""
-    count: int
-    """The number of the model's tasks."""
-
-    def widened(self, solution: Solution) -> Solution:
-        """With the model's tasks and modes. The times are good for nothing but ordering the tasks."""
-        modes, starts, ends = [ABSENT] * self.count, [0] * self.count, [0] * self.count
-        for own, task in enumerate(self.tasks):
-            modes[task] = self.modes[own][solution.modes[own]]
-            starts[task], ends[task] = solution.starts[own], solution.ends[own]
-        return Solution(modes, starts, ends)
 
 
 @collection_paused()
@@ -49,7 +29,7 @@ def sketch_of(core: Core) -> Sketch | None:
     measure = core.objective[0]
     terms = {job: term._replace(earliness=0) for job, term in measure.jobs.items()}
     terms = {job: term for job, term in terms.items() if any(term)}
-    if core.nogoods or core.caps or core.shared_orders or len(kept) < max(_FEWEST_TASKS, len(core.jobs) + 1):
+    if core.nogoods or core.caps or len(kept) <= len(core.jobs):
         return None
     if not (measure.makespan or measure.max_tardiness or terms):
         return None
@@ -78,7 +58,11 @@ def sketch_of(core: Core) -> Sketch | None:
         _horizon(core, list(drawn), lags),
         _around_pins(list(drawn), tasks),
         tuple(
-            job._replace(tasks=range(0), last=tuple(number[task] for task in job.last), due=job.due and pen.at(job.due))
+            job._replace(
+                tasks=range(bisect_left(kept, job.tasks.start), bisect_left(kept, job.tasks.stop)),
+                last=tuple(number[task] for task in job.last),
+                due=job.due and pen.at(job.due),
+            )
             for job in core.jobs
         ),
         tuple(pen.resources),
