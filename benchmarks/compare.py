@@ -61,7 +61,8 @@ def plot(results: dict[str, list[Pair]]) -> None:
                 gaps = [mean(gap(_at(run, time), best) or 0 for run, best in runs) for time in times]
                 axes.step(times, gaps, style, where="post", label=label)
         axes.set_yscale("symlog", linthresh=1)
-        axes.set_ylim(bottom=0)
+        axes.set_ylim(bottom=min(0, axes.dataLim.y0))
+        axes.yaxis.set_major_formatter("{x:g}")
         axes.legend()
     figure.savefig(RESULTS / "gap-against-time.svg")
 

@@ -12,11 +12,12 @@ from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
 
 from shoplang.files import cache_folder, write_atomically
+from shoplang.memory import collection_paused
 
 P = ParamSpec("P")
 R = TypeVar("R")
 
-_OPTIONS = {"_nrt": False, "error_model": "numpy"}
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _unregistered: list[tuple[Callable[..., Any], bool]] = []
 _lock = threading.RLock()
 
@@ -74,7 +75,8 @@ class Unit:
         """Activate it, and fill its cache if that is empty."""
         self.activate()
         if not self.cached:
-            importlib.import_module(self.package).warm()
+            with collection_paused():
+                importlib.import_module(self.package).warm()
             if os.access(self.folder, os.W_OK):
                 write_atomically(self.folder / "ready", "")
 
@@ -97,9 +99,9 @@ class Unit:
             register_jitable(pipeline_class=drafts.Inlined if inline else drafts.Called, **_OPTIONS)(callee)
         usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(self.folder)
         try:
-            return numba.njit(cache=True, nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+            return numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
         except RuntimeError:  # there is no folder that it may write to
-            return numba.njit(nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+            return numba.njit(nogil=True, **_OPTIONS)(function)
         finally:
             numba.config.CACHE_DIR = usual
 
