@@ -30,7 +30,7 @@ class Team:
         self.settings, self.board, self.search_seconds = settings, board, search_seconds
         self.engines = choose(core, settings.method)
         self.engine = self.engines[0].name
-        self.allowed = 0
+        self.allowed, self.tasks = 0, len(core.tasks)
         self._workers: list[_Worker] = []
         for unit in (unit for chosen in self.engines for unit in chosen.units):
             if may_compile or unit.cached:
@@ -139,6 +139,16 @@ class _Worker(threading.Thread):
                 search.advance(min(size, iterations - done), done / iterations)
             if self.number == 0 and (done // size in _POSTED_SLICES or self._meets_bound()):
                 self.post()
+        self._finish_a_first_plan(self.team.tasks - iterations)
+
+    def _finish_a_first_plan(self, iterations: int) -> None:
+        """Some engines spend an iteration on each task of it."""
+        size = max(1, iterations // _COUNTED_SLICES)
+        for _ in range(0, iterations, size):
+            if not self._may_go_on() or any(search.value() is not None for search in self.searches):
+                break
+            for search in self.searches:
+                search.advance(size, 1.0)
 
     def _meets_bound(self) -> bool:
         return any(search.value() == tuple(self.board.bounds) for search in self.searches)

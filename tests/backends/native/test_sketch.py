@@ -88,6 +88,15 @@ def test_flow_shops_and_projects_have_sketches_too(text):
     assert_valid_by_a_sketch(text)
 
 
+@pytest.mark.parametrize(
+    "text",
+    [shop_text(**ADDITIONS["crew"]), FLOW_SHOP, FLOW_SHOP.replace("require same_order(m)", "")],
+    ids=["sketch", "flow", "lockstep"],
+)
+def test_one_iteration_gives_a_plan(text):
+    assert solve_text(text, "native", iterations=1).status == "feasible"
+
+
 def test_a_plain_project_needs_no_sketch():
     assert choose(core_of(PROJECT), None)[0].name == "project"
 
