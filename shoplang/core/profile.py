@@ -47,8 +47,15 @@ class Profile(NamedTuple):
                 yield start, change, value
                 start, value = change, values[index]
 
+    @property
+    def open_per_period(self) -> int:
+        return self.open_time(self.repeat_from, self.repeat_from + self.period)
+
     def open_time(self, start: int, end: int) -> int:
         """The ticks of `[start, end)` in which it is above 0."""
+        rounds = (end - max(start, self.repeat_from)) // self.period if self.period else 0
+        if rounds > 1:
+            return rounds * self.open_per_period + self.open_time(start, end - rounds * self.period)
         return sum(to - since for since, to, value in self.segments(start, end) if value > 0)
 
 

@@ -51,7 +51,7 @@ def _protected(core: Core, mode: Mode, slack: int) -> int:
     """The mode's least elapsed time, and the stretches under a period that may be left before its two ends."""
     elapsed = mode.least
     if mode.pause and mode.calendar is not None and (calendar := core.calendars[mode.calendar]).period:
-        per_period = calendar.open_time(calendar.repeat_from, calendar.repeat_from + calendar.period)
+        per_period = calendar.open_per_period
         elapsed = -(-mode.least // per_period) * calendar.period
     return elapsed + slack * (1 if mode.least == mode.most else 2)
 

@@ -1,7 +1,7 @@
 """What a native search engine offers to the runner.
 
 An engine is a package with the two functions of `Engine`. Its kernels come from `shoplang.kernels`. One that runs on
-the kernels of other packages lists those in `KERNELS`.
+the kernels of other packages lists those in `KERNELS`, and needs no `warm`.
 """
 
 from collections.abc import Callable

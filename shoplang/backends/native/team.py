@@ -7,13 +7,17 @@ from shoplang.backends.board import Board, Settings
 from shoplang.backends.native.choice import Chosen, choose
 from shoplang.backends.native.engine import Search
 from shoplang.core.model import Core, Solution
-from shoplang.kernels import compiling
+from shoplang.kernels import Unit, compiling
 
 _SLICE_SECONDS = 0.02
 _COUNTED_SLICES = 1024
 _POSTED_SLICES = frozenset({0, 1, 2, 4, 8, 16, 32, *range(64, _COUNTED_SLICES, 64)})
 _POSTING_SHARE = 0.04
 """Of a worker's time, at most this much goes into passing solutions to and from the board."""
+
+
+def _units_of(engines: list[Chosen]) -> list[Unit]:
+    return [unit for chosen in engines for unit in chosen.units]
 
 
 class Team:
@@ -32,7 +36,7 @@ class Team:
         self.engine = self.engines[0].name
         self.allowed, self.tasks = 0, len(core.tasks)
         self._workers: list[_Worker] = []
-        for unit in (unit for chosen in self.engines for unit in chosen.units):
+        for unit in _units_of(self.engines):
             if may_compile or unit.cached:
                 compiling.request(unit)
         if may_compile and not self.compiled:
@@ -173,7 +177,7 @@ class _Worker(threading.Thread):
         if self.searches and all(getattr(search, "done", False) for search in self.searches):
             return False
         while not self.board.finished.is_set() and self.settings.seconds_left:
-            for unit in (unit for chosen in self.engines for unit in chosen.units):
+            for unit in _units_of(self.engines):
                 if not unit.active and unit.cached:
                     unit.activate()
             useful = self.engines[0].units[0].active or self.number < len(team.engines) or self.settings.iterations

@@ -81,6 +81,16 @@ def test_projects_with_modes_and_stocks(seed, level):
     assert_reaches_the_optimum(project, shops.project_with_modes(9, level, seed))
 
 
+def test_each_change_of_modes_leaves_the_values_of_a_full_evaluation():
+    search = project.prepare(core_of(shops.project_with_modes(9, 20, 0)), None)(0, 0)
+    modes, (chosen, over) = search.modes, search.population.choice
+    for _ in range(200):
+        search.advance(1, 0.1)
+        assert (over == modes.draw[chosen].sum(axis=0) - modes.level).all()
+        for name in ("length", "demand", "load"):
+            assert (getattr(search.project, name) == getattr(modes, name)[chosen]).all()
+
+
 def test_a_project_that_its_stocks_cannot_supply_has_no_plan():
     search = project.prepare(core_of(shops.project_with_modes(9, 4, 0)), None)(0, 0)
     search.advance(300, 0.5)

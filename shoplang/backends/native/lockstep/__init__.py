@@ -22,7 +22,3 @@ def prepare(core: Core, method: str | None) -> Starter | None:
         return Relay(opener(seed, worker), follower(seed, worker))
 
     return start
-
-
-def warm() -> None:
-    """It has no kernels of its own."""

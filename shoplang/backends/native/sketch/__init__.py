@@ -32,10 +32,6 @@ def prepare(core: Core, method: str | None) -> Starter | None:
     return start
 
 
-def warm() -> None:
-    """It has no kernels of its own."""
-
-
 def _as_a_shop(core: Core) -> tuple[Sketch, Starter] | None:
     sketch = sketch_of(core)
     if sketch is None:

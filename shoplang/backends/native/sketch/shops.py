@@ -91,10 +91,7 @@ class _Pen:
         }
 
     def _open_before(self, time: int) -> int:
-        clock = self._clock
-        rounds = max(0, time - clock.repeat_from) // clock.period if clock.period else 0
-        each = clock.open_time(clock.repeat_from, clock.repeat_from + clock.period) if rounds else 0
-        return min(0, time) + rounds * each + clock.open_time(0, max(0, time - rounds * clock.period))
+        return min(0, time) + self._clock.open_time(0, time)
 
     def places_of(self, mode: Mode) -> list[Uses]:
         """What the mode may use in the sketch: one machine of some, or nothing."""
@@ -145,7 +142,7 @@ def _open_share(calendar: Profile) -> float:
     """In the long run."""
     if not calendar.period:
         return float(calendar.values[-1] > 0)
-    return calendar.open_time(calendar.repeat_from, calendar.repeat_from + calendar.period) / calendar.period
+    return calendar.open_per_period / calendar.period
 
 
 def _around_pins(drawn: list[Task], tasks: list[Task]) -> tuple[Task, ...]:
